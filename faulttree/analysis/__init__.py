@@ -1,0 +1,1 @@
+"""Analyses of systems: probability, set families, modes, importance, sequences and uncertainty."""
