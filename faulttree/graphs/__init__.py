@@ -1,0 +1,1 @@
+"""Networks, trusses and pile foundations, given as networkx graphs."""

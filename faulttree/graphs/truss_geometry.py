@@ -1,0 +1,297 @@
+"""The geometry of a pin-jointed truss, and its mechanisms."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from eosa.budget import require_memory
+from eosa.errors import InputError
+from faulttree.graphs.elements import edges_of, frozen_copy, index_names, listing, look_up, vector
+from faulttree.graphs.tolerance import choose_tolerance
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+__all__ = ["Mechanism", "TrussGeometry"]
+
+_AXES = "xyz"
+_ITERATIONS = 6
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A small motion of the joints that stretches no surviving member.
+
+    Where several independent motions are possible this is a blend of all of them, so every joint that
+    can move does.
+
+    Attributes
+    ----------
+    lost
+        The members taken away.
+    displacements
+        Each joint's displacement along the axes. The longest has length 1.
+    moving
+        The joints whose displacement is not zero.
+    """
+
+    lost: frozenset[Hashable]
+    displacements: dict[Hashable, tuple[float, ...]] = field(repr=False)
+    moving: tuple[Hashable, ...]
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return one row for each joint."""
+        return [
+            {"joint": joint, **dict(zip(_AXES, shift, strict=False))}
+            for joint, shift in self.displacements.items()
+        ]
+
+
+class TrussGeometry:
+    """The checked joints, supports and members of a truss, without probabilities.
+
+    Parameters
+    ----------
+    graph
+        Nodes are joints, with ``pos`` and perhaps ``support``. Edges are members; their direction is ignored.
+    tolerance
+        The relative tolerance of rank decisions. By default the graph's ``tolerance``, or 1e-9.
+
+    Attributes
+    ----------
+    graph
+        A frozen copy of the graph, with all its attributes.
+    joints, members
+        Node keys and member names. The arrays below follow their order.
+    positions
+        One row of coordinates for each joint.
+    supports
+        For each joint, orthonormal rows that span its held directions.
+    free_directions
+        For each joint, orthonormal rows that span the others.
+    offsets
+        Joint ``j`` owns rows ``offsets[j]`` to ``offsets[j + 1]`` of the equilibrium matrix.
+    ends
+        The numbers of each member's two joints.
+    lengths, directions
+        Each member's length, and its unit vector from the first end to the second.
+    member_attributes
+        Each member's edge attributes.
+
+    Raises
+    ------
+    InputError
+        If the geometry is malformed, or is a mechanism with all its members.
+
+    Examples
+    --------
+    >>> graph = nx.Graph([("A", "C"), ("B", "C")])
+    >>> graph.add_nodes_from([("A", {"pos": (0, 0)}), ("B", {"pos": (4, 3)})], support="xy")
+    >>> graph.add_node("C", pos=(4, 0))
+    >>> geometry = TrussGeometry(graph)
+    >>> geometry.indeterminacy, geometry.mechanism([("A", "C")]).displacements["C"]
+    (0, (1.0, 0.0))
+    """
+
+    def __init__(self, graph: nx.Graph, *, tolerance: float | None = None) -> None:
+        self.graph = frozen_copy(graph, "truss")
+        self.joints: tuple[Hashable, ...] = tuple(self.graph)
+        self.positions = _positions(self.graph)
+        self.dimension: int = self.positions.shape[1]
+
+        edges = edges_of(self.graph)
+        if not edges:
+            raise InputError("The truss has no members.")
+        self.members: tuple[Hashable, ...] = tuple(edge.name for edge in edges)
+        self.member_attributes = tuple(edge.attributes for edge in edges)
+        self._numbers = index_names(self.members, "members")
+        joint_numbers = index_names(self.joints, "joints")
+        self.ends: NDArray[np.intp] = np.array(
+            [(joint_numbers[edge.tail], joint_numbers[edge.head]) for edge in edges], dtype=np.intp
+        )
+        spans = self.positions[self.ends[:, 1]] - self.positions[self.ends[:, 0]]
+        self.lengths: NDArray[np.float64] = np.hypot.reduce(spans, axis=1)
+        shortest = edges[int(self.lengths.argmin())]
+        if self.lengths.min() <= 1e-12 * self.lengths.max():
+            raise InputError(
+                f"Member {shortest.name!r} has zero length: joints {shortest.tail!r} and "
+                f"{shortest.head!r} are at the same position.",
+                element=shortest.name,
+            )
+        self.directions: NDArray[np.float64] = spans / self.lengths[:, None]
+        self.tolerance = choose_tolerance(
+            self.graph.graph.get("tolerance") if tolerance is None else tolerance,
+            float(np.abs(self.positions).max() / self.lengths.min()),
+        )
+
+        axes = np.eye(self.dimension)
+        unsupported = axes[:0], axes
+        frames = [
+            unsupported if support is None else _split_directions(joint, support, axes, self.tolerance)
+            for joint, support in self.graph.nodes(data="support")
+        ]
+        self.supports = tuple(held for held, _ in frames)
+        self.free_directions = tuple(free for _, free in frames)
+        self.offsets: NDArray[np.intp] = np.cumsum([0, *map(len, self.free_directions)])
+        self._refuse_mechanism()
+
+    def __repr__(self) -> str:
+        return f"<TrussGeometry: {len(self.joints)} joints, {len(self.members)} members>"
+
+    @property
+    def indeterminacy(self) -> int:
+        """The degree of static indeterminacy: the number of independent states of self-stress."""
+        return len(self.members) - int(self.offsets[-1])
+
+    def equilibrium_matrix(self) -> NDArray[np.float64]:
+        """Return the matrix A with ``A @ tensions == loads`` and ``A.T @ displacements == extensions``.
+
+        It has a row for each free direction of each joint and a column for each member.
+        """
+        require_memory(8 * int(self.offsets[-1]) * len(self.members), "the equilibrium matrix")
+        return np.asarray(self._sparse_matrix.toarray())
+
+    def to_free(self, vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn one vector for each joint, such as loads, into the rows of the equilibrium matrix."""
+        return np.asarray(np.einsum("jfd,jd->jf", self._frames, vectors)[self._is_free])
+
+    def from_free(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn values on the rows of the equilibrium matrix into one vector for each joint."""
+        padded = np.zeros(self.positions.shape)
+        padded[self._is_free] = values
+        return np.asarray(np.einsum("jfd,jf->jd", self._frames, padded))
+
+    def stands(self, lost: Iterable[Hashable] = ()) -> bool:
+        """Tell whether the members that remain leave no mechanism."""
+        gone = look_up(lost, self._numbers, "member")
+        matrix = np.delete(self.equilibrium_matrix(), list(gone), axis=1)
+        return not len(matrix) or bool(
+            matrix.size and np.linalg.matrix_rank(matrix, self.tolerance) == len(matrix)
+        )
+
+    def mechanism(self, lost: Iterable[Hashable] = ()) -> Mechanism | None:
+        """Return how the joints can move without the `lost` members, or None if the truss stands."""
+        gone = look_up(lost, self._numbers, "member")
+        names = frozenset(self.members[member] for member in gone)
+        if self.stands(names):
+            return None
+        shifts = self.from_free(self._softest_motion(gone))
+        shifts /= np.linalg.norm(shifts, axis=1).max() * np.sign(shifts.flat[np.abs(shifts).argmax()])
+        shifts[np.abs(shifts) < 10 * self.tolerance] = 0.0
+        displacements = dict(zip(self.joints, map(tuple, shifts.tolist()), strict=True))
+        return Mechanism(names, displacements, tuple(j for j, shift in displacements.items() if any(shift)))
+
+    def _refuse_mechanism(self) -> None:
+        mechanism = self.mechanism()
+        if mechanism is None:
+            return
+        advice = "Add members or supports" if any(map(len, self.supports)) else "No joint has a support"
+        raise InputError(
+            f"The truss is a mechanism even with all its members: joint{'s' * (len(mechanism.moving) > 1)} "
+            f"{listing(mechanism.moving)} can move. {advice}.",
+            value=mechanism.moving,
+        )
+
+    @cached_property
+    def _is_free(self) -> NDArray[np.bool_]:
+        return np.arange(self.dimension) < np.diff(self.offsets)[:, None]
+
+    @cached_property
+    def _frames(self) -> NDArray[np.float64]:
+        """Each joint's free directions, padded with rows of zeros."""
+        frames = np.zeros((len(self.joints), self.dimension, self.dimension))
+        frames[self._is_free] = np.concatenate(self.free_directions)
+        return frames
+
+    @cached_property
+    def _cosines(self) -> NDArray[np.float64]:
+        """Each member's column of the equilibrium matrix, by end and (padded) free direction."""
+        along = np.einsum("mefd,md->mef", self._frames[self.ends], self.directions)
+        return np.asarray(along * [[-1.0], [1.0]])
+
+    @cached_property
+    def _sparse_matrix(self) -> csc_array:
+        from scipy.sparse import csc_array
+
+        used = self._is_free[self.ends]
+        members, ends, directions = np.nonzero(used)
+        rows = self.offsets[self.ends[members, ends]] + directions
+        return csc_array((self._cosines[used], (rows, members)), shape=(self.offsets[-1], len(self.members)))
+
+    def _softest_motion(self, lost: set[int]) -> NDArray[np.float64]:
+        """Filter a random motion down to those that stretch nothing, by inverse iteration.
+
+        Solving with [[sI, A], [A', -sI]] applies the inverse of AA' + s²I without forming AA', whose
+        rounding would hide the difference between a slender truss and a mechanism.
+        """
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        kept = np.ones(len(self.members))
+        kept[list(lost)] = 0.0
+        matrix = self._sparse_matrix @ sparse.diags(kept)
+        rows, columns = matrix.shape
+        shift = self.tolerance
+        blocks = [[shift * sparse.eye(rows), matrix], [matrix.T, -shift * sparse.eye(columns)]]
+        solver = splu(sparse.bmat(blocks, format="csc"))
+        motion: NDArray[np.float64] = np.random.default_rng(0).normal(size=rows)
+        for _ in range(_ITERATIONS):
+            motion = solver.solve(np.concatenate([motion, np.zeros(columns)]))[:rows]
+            motion /= np.abs(motion).max()
+        return motion
+
+
+def _positions(graph: nx.Graph) -> NDArray[np.float64]:
+    rows: list[tuple[float, ...]] = []
+    for joint, position in graph.nodes(data="pos"):
+        if position is None:
+            raise InputError(
+                f"Joint {joint!r} has no position; give it pos = [x, y] or [x, y, z].", element=joint
+            )
+        rows.append(vector(position, (2, 3), f"Joint {joint!r}", "pos", joint))
+        if len(rows[-1]) != len(rows[0]):
+            raise InputError(
+                f"Joint {joint!r} has {len(rows[-1])} coordinates but joint {next(iter(graph))!r} has "
+                f"{len(rows[0])}; a truss cannot mix dimensions.",
+                element=joint,
+                value=position,
+            )
+    return np.array(rows)
+
+
+def _split_directions(
+    joint: Hashable, support: Any, axes: NDArray[np.float64], tolerance: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return orthonormal bases of a joint's held and free directions."""
+    dimension = len(axes)
+    letters = _AXES[:dimension]
+    if isinstance(support, str):
+        named = support.strip().lower()
+        if set(named) <= set(letters) and len(set(named)) == len(named):
+            held = np.array([letter in named for letter in letters])
+            return axes[held], axes[~held]
+    elif isinstance(support, list | tuple) or (isinstance(support, np.ndarray) and support.ndim):
+        if not len(support):
+            return axes[:0], axes
+        if all(isinstance(row, list | tuple | np.ndarray) for row in support):
+            owner = f"The support of joint {joint!r}"
+            rows = np.array([vector(row, (dimension,), owner, "the direction", joint) for row in support])
+            sizes = np.hypot.reduce(rows, axis=1)
+            if not sizes.all():
+                raise InputError(f"{owner} has a direction of zero length.", element=joint, value=support)
+            _, strengths, basis = np.linalg.svd(rows / sizes[:, None])
+            rank = int((strengths > tolerance).sum())
+            return basis[:rank], basis[rank:]
+    raise InputError(
+        f"Joint {joint!r} has the unknown support {support!r}; name the held axes, such as {letters!r} for "
+        f"a pin or {letters[-1]!r} for a roller, or list held directions, such as {[[1] * dimension]}.",
+        element=joint,
+        value=support,
+    )
