@@ -1,1 +1,47 @@
-"""Event-oriented system analysis: how evenly probability is spread over a system's modes."""
+"""Event-oriented system analysis: how evenly probability is spread over a system's modes.
+
+>>> import eosa
+>>> system = eosa.EventSystem({"E1": ("operational", 0.9), "E2": ("failure", 0.05), "E3": ("failure", 0.05)})
+>>> system.robustness()
+1.0
+"""
+
+from typing import TYPE_CHECKING
+
+from eosa._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from eosa.budget import Budget as Budget
+    from eosa.derivatives import Derivatives as Derivatives
+    from eosa.errors import AnalysisWarning as AnalysisWarning
+    from eosa.errors import ConvergenceError as ConvergenceError
+    from eosa.errors import Error as Error
+    from eosa.errors import InputError as InputError
+    from eosa.errors import NoAnswerError as NoAnswerError
+    from eosa.errors import ResourceError as ResourceError
+    from eosa.modes import Mode as Mode
+    from eosa.partitions import Partition as Partition
+    from eosa.relations import Relation as Relation
+    from eosa.relations import Term as Term
+    from eosa.relations import disjoint_relation as disjoint_relation
+    from eosa.relations import inclusive_relation as inclusive_relation
+    from eosa.subsystems import Subsystem as Subsystem
+    from eosa.systems import EventSystem as EventSystem
+    from eosa.table import Table as Table
+    from eosa.truncation import Truncation as Truncation
+
+__all__, __getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        "eosa.budget": "Budget",
+        "eosa.derivatives": "Derivatives",
+        "eosa.errors": "AnalysisWarning ConvergenceError Error InputError NoAnswerError ResourceError",
+        "eosa.modes": "Mode",
+        "eosa.partitions": "Partition",
+        "eosa.relations": "Relation Term disjoint_relation inclusive_relation",
+        "eosa.subsystems": "Subsystem",
+        "eosa.systems": "EventSystem",
+        "eosa.table": "Table",
+        "eosa.truncation": "Truncation",
+    },
+)
