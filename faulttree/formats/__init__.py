@@ -1,0 +1,1 @@
+"""Reading and writing files: TOML and JSON models, Open-PSA, Galileo, tables and graph files."""
