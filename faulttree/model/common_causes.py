@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NoReturn
 
-from eosa.errors import InputError, ResourceError, suggest
+from eosa.errors import AnalysisWarning, InputError, ResourceError, suggest
 from faulttree.model.expressions import TIME, Expression, Fraction, Value, as_value
 from faulttree.model.frozen import Attributes, Described, put, same_definition
 from faulttree.model.nodes import Event, Gate, Node, substitute, walk
@@ -141,6 +142,25 @@ class CommonCauseGroup(Described):
                 causes[Event(name, probability, label=label, place=self.place)] = subset
         return causes
 
+    def with_data(self, events: Sequence[Event | None]) -> CommonCauseGroup:
+        """Return the group with Q taken from `events`: one for each member, all with the same data."""
+        first = events[0]
+        if (
+            first is None
+            or not first.has_data
+            or not all(
+                event is not None and same_definition(event._with(name=first.name), first) for event in events
+            )
+        ):
+            members = ", ".join(map(repr, self.members))
+            self._refuse(f"gives {members} one probability; change all of them to the same value, or none.")
+        if first.group is not None:
+            return first.group
+        probability = first.probability
+        if probability is None and first.reliability is not None:
+            probability = 1 - first.reliability
+        return self._with(probability=probability, rate=first.rate)
+
     def _bounded(self, value: Value, what: str) -> Value:
         """Q and the factors must each lie in 0 to 1, which their product alone would not show."""
         if not isinstance(value, Expression):
@@ -214,7 +234,12 @@ class CommonCauseGroup(Described):
                 self._refuse(f"has the factor {value!r}; use a value from 0 to 1.")
         total = math.fsum(values)
         if self.model in ("alpha-factor", "phi-factor") and abs(total - 1) > _SUM_TOLERANCE * (1 + 1e-9):
-            self._refuse(f"has factors that sum to {total:.6g}; those of the {self.model} model sum to 1.")
+            reason = f"has factors that sum to {total:.6g}; those of the {self.model} model sum to 1."
+            if self.model == "phi-factor" or total == 0:
+                self._refuse(reason)
+            where = f" ({self.place})" if self.place else ""
+            message = f"Common-cause group {self.name!r}{where} {reason} They are scaled to do so."
+            warnings.warn(message, AnalysisWarning, stacklevel=3)
 
     def _refuse(self, reason: str) -> NoReturn:
         raise InputError(f"Common-cause group {self.name!r} {reason}", place=self.place, element=self.name)

@@ -13,7 +13,6 @@ __all__ = [
     "ARITIES",
     "DEVIATES",
     "TIME",
-    "EventTest",
     "Expression",
     "Fraction",
     "Parameter",
@@ -178,26 +177,6 @@ class Parameter(Expression):
 
     def __repr__(self) -> str:
         return f"<Parameter {self.name!r}>"
-
-
-class EventTest(Expression):
-    """In an event tree: whether function `name` is in `state`; with no state, whether `name` is the initiator.
-
-    Examples
-    --------
-    >>> EventTest("cooling", "fails").operator
-    'test-functional-event'
-    """
-
-    __slots__ = ("name", "state")
-    name: str
-    state: str | None
-
-    def __init__(self, name: str, state: str | None = None, *, place: str | None = None) -> None:
-        put(self, "name", name)
-        put(self, "state", state)
-        self._fill("test-initiating-event" if state is None else "test-functional-event", (), place)
-        self._describe(None, (), place)
 
 
 class Fraction(Expression):

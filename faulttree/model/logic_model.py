@@ -1,0 +1,162 @@
+"""Everything that the files of one fault-tree or event-tree model define."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from eosa.errors import InputError, suggest
+from faulttree.model.expressions import Parameter
+from faulttree.model.frozen import Attributes, Described, below, put, same_definition
+from faulttree.model.nodes import Event, Gate, HouseEvent, Node, substitute
+
+if TYPE_CHECKING:
+    from faulttree.model.common_causes import CommonCauseGroup
+    from faulttree.model.event_trees import EventTree
+
+__all__ = ["LogicModel"]
+
+
+class LogicModel(Described):
+    """Top events and event trees, with the named things that they are made of.
+
+    Each attribute below is a dictionary by name, in the order of definition. Treat them as read-only.
+    The constructor takes them as they are; `collect` finds them.
+
+    Attributes
+    ----------
+    tops
+        The logic that is analysed when no gate is named.
+    events, house_events, gates, parameters, groups
+        All that are defined, used or not. `events` includes the members of common-cause `groups`.
+    event_trees
+        By initiator.
+
+    Examples
+    --------
+    >>> model = LogicModel.collect({"top": Event("power", 0.1) | Gate("pumps", Event("a", 0.2))})
+    >>> list(model.events), list(model.gates)
+    (['power', 'a'], ['pumps'])
+    """
+
+    __slots__ = ("event_trees", "events", "gates", "groups", "house_events", "name", "parameters", "tops")
+    name: str | None
+    tops: Mapping[str, Node]
+    events: Mapping[Hashable, Event]
+    house_events: Mapping[Hashable, HouseEvent]
+    gates: Mapping[Hashable, Gate]
+    parameters: Mapping[str, Parameter]
+    groups: Mapping[str, CommonCauseGroup]
+    event_trees: Mapping[str, EventTree]
+
+    def __init__(
+        self,
+        *,
+        name: str | None = None,
+        tops: Mapping[str, Node] | None = None,
+        events: Mapping[Any, Event] | None = None,
+        house_events: Mapping[Any, HouseEvent] | None = None,
+        gates: Mapping[Any, Gate] | None = None,
+        parameters: Mapping[str, Parameter] | None = None,
+        groups: Mapping[str, CommonCauseGroup] | None = None,
+        event_trees: Mapping[str, EventTree] | None = None,
+        label: str | None = None,
+        attributes: Attributes = (),
+        place: str | None = None,
+    ) -> None:
+        put(self, "name", name)
+        put(self, "tops", dict(tops or {}))
+        put(self, "events", dict(events or {}))
+        put(self, "house_events", dict(house_events or {}))
+        put(self, "gates", dict(gates or {}))
+        put(self, "parameters", dict(parameters or {}))
+        put(self, "groups", dict(groups or {}))
+        put(self, "event_trees", dict(event_trees or {}))
+        self._describe(label, attributes, place)
+
+    @classmethod
+    def collect(
+        cls,
+        tops: Mapping[str, Node] | None = None,
+        event_trees: Iterable[EventTree] = (),
+        *,
+        name: str | None = None,
+        label: str | None = None,
+    ) -> LogicModel:
+        """Make the model of some tops and event trees by finding all that is named under them."""
+        from faulttree.model.common_causes import CommonCauseGroup
+
+        trees = list(event_trees)
+        kinds = {"events": Event, "house_events": HouseEvent, "gates": Gate}
+        kinds |= {"parameters": Parameter, "groups": CommonCauseGroup}  # type: ignore[dict-item]
+        found: dict[str, Any] = {key: {} for key in [*kinds, "event_trees"]}
+
+        def add(key: str, item_name: Hashable, item: Described) -> None:
+            if not same_definition(found[key].setdefault(item_name, item), item):
+                message = f"The name {item_name!r} is defined twice, in different ways."
+                raise InputError(message, place=item.place, element=item_name)
+
+        for tree in trees:
+            add("event_trees", tree.initiator, tree)
+        for item in below([*(tops or {}).values(), *trees]):
+            for key, kind in kinds.items():
+                if isinstance(item, kind) and item.name is not None:  # type: ignore[attr-defined]
+                    add(key, item.name, item)  # type: ignore[attr-defined,arg-type]
+        for group in found["groups"].values():
+            for event in group.events:
+                add("events", event.name, event)
+        return cls(name=name, label=label, tops=tops, **found)
+
+    def node(self, name: Hashable) -> Node:
+        """Return the top, gate, event or house event of a name."""
+        tables: list[Mapping[Any, Node]] = [self.tops, self.gates, self.events, self.house_events]
+        for table in tables:
+            if name in table:
+                return table[name]
+        hint = suggest(name, [key for table in tables for key in table])
+        raise InputError(f"The model has no gate or event {name!r}.{hint}", element=name)
+
+    def with_events(self, events: Mapping[Any, Event]) -> LogicModel:
+        """Return the model with other data for some events, everywhere that they are used.
+
+        An event without a label keeps the old one's. The members of a common-cause group share one
+        probability, so they change together: give all of them the same data, or none of them any.
+        """
+        changes: dict[Hashable, Event] = {}
+        for name, event in events.items():
+            if name not in self.events:
+                raise InputError(
+                    f"The model has no event {name!r}.{suggest(name, self.events)}", element=name
+                )
+            old = self.events[name]
+            label, attributes = event.label or old.label, event.attributes or old.attributes
+            changes[name] = event._with(name=name, label=label, attributes=attributes)
+        groups = dict(self.groups)
+        for key, group in self.groups.items():
+            if any(member in changes for member in group.members):
+                groups[key] = group.with_data([changes.get(member) for member in group.members])
+                for member in group.members:
+                    changes[member] = self.events[member]._with(group=groups[key])
+
+        roots = [*self.tops.values(), *self.gates.values()]
+        roots += [node for tree in self.event_trees.values() for node in tree.nodes()]
+        made = substitute(
+            roots, lambda node: changes.get(node.name, node) if isinstance(node, Event) else node
+        )
+        new = {id(root): node for root, node in zip(roots, made, strict=True)}
+        return self._with(
+            tops={key: new[id(top)] for key, top in self.tops.items()},
+            gates={key: new[id(gate)] for key, gate in self.gates.items()},
+            events={**self.events, **changes},
+            groups=groups,
+            event_trees={
+                key: t.with_nodes(lambda node: new[id(node)]) for key, t in self.event_trees.items()
+            },
+        )
+
+    def __repr__(self) -> str:
+        counts = [
+            f"{len(getattr(self, key))} {key.replace('_', ' ')}"
+            for key in ("tops", "gates", "events", "event_trees")
+        ]
+        return f"<LogicModel{'' if self.name is None else f' {self.name!r}'}: {', '.join(counts)}>"
