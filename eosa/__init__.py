@@ -12,6 +12,9 @@ from eosa._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from eosa.budget import Budget as Budget
+    from eosa.dependence import JointEntropy as JointEntropy
+    from eosa.dependence import joint as joint
+    from eosa.dependence import joint_entropy as joint_entropy
     from eosa.derivatives import Derivatives as Derivatives
     from eosa.errors import AnalysisWarning as AnalysisWarning
     from eosa.errors import ConvergenceError as ConvergenceError
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from eosa.errors import ResourceError as ResourceError
     from eosa.modes import Mode as Mode
     from eosa.partitions import Partition as Partition
+    from eosa.products import product as product
     from eosa.relations import Relation as Relation
     from eosa.relations import Term as Term
     from eosa.relations import disjoint_relation as disjoint_relation
@@ -34,10 +38,12 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "eosa.budget": "Budget",
+        "eosa.dependence": "JointEntropy joint joint_entropy",
         "eosa.derivatives": "Derivatives",
         "eosa.errors": "AnalysisWarning ConvergenceError Error InputError NoAnswerError ResourceError",
         "eosa.modes": "Mode",
         "eosa.partitions": "Partition",
+        "eosa.products": "product",
         "eosa.relations": "Relation Term disjoint_relation inclusive_relation",
         "eosa.subsystems": "Subsystem",
         "eosa.systems": "EventSystem",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from eosa.budget import checkpoint
 from eosa.errors import InputError, suggest
 from eosa.measures import TIE, TOLERANCE, Mass, Slope, checked_number, log_sum, merge, merge_slopes
-from eosa.modes import FAILURE, OPERATIONAL, Mode, Scheme
+from eosa.modes import FAILURE, OPERATIONAL, Mode, Scheme, check_meaning
 
 if TYPE_CHECKING:
     from eosa.logic import Program
@@ -234,12 +234,8 @@ def _components(modes: Sequence[Mode], stated: Iterable[Hashable] | None) -> lis
 def _statuses(modes: Sequence[Mode], counts_as: Mapping[str, str]) -> dict[str, str | None]:
     statuses: dict[str, str | None] = {OPERATIONAL: OPERATIONAL, FAILURE: FAILURE}
     for status, side in counts_as.items():
-        if side not in (OPERATIONAL, FAILURE) or statuses.setdefault(status, side) != side:
-            raise InputError(
-                f"Status {status!r} cannot count as {side!r}; a status of your own "
-                f"may count as {OPERATIONAL!r} or as {FAILURE!r}.",
-                element=status,
-            )
+        check_meaning(status, side)
+        statuses[status] = side
     for mode in modes:
         status = mode.status
         if not isinstance(status, str) or not status.strip():

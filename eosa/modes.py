@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from eosa.logic import Program
     from eosa.measures import Mass, Slope
 
-__all__ = ["FAILURE", "OPERATIONAL", "Mode", "ModeSet", "Scheme", "fold_in_pairs"]
+__all__ = ["FAILURE", "OPERATIONAL", "Mode", "ModeSet", "Scheme", "check_meaning", "fold_in_pairs"]
 
 OPERATIONAL = "operational"
 FAILURE = "failure"
@@ -168,6 +168,16 @@ class ModeSet(Protocol):
     def __or__(self, other: Self) -> Self: ...
 
     def __sub__(self, other: Self) -> Self: ...
+
+
+def check_meaning(status: str, side: str) -> None:
+    """Raise `InputError` unless `status` may count as `side`."""
+    if side not in (OPERATIONAL, FAILURE) or (status in (OPERATIONAL, FAILURE) and side != status):
+        raise InputError(
+            f"Status {status!r} cannot count as {side!r}; a status of your own "
+            f"may count as {OPERATIONAL!r} or as {FAILURE!r}.",
+            element=status,
+        )
 
 
 def fold_in_pairs(combine: Callable[[Item, Item], Item], items: Iterable[Item]) -> Item:

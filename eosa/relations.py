@@ -14,9 +14,21 @@ from eosa.modes import ModeSet, fold_in_pairs
 from eosa.subsystems import Subsystem, require_one_system
 from eosa.table import Table, Tabular, cell_text
 
-__all__ = ["Relation", "Term", "disjoint_relation", "example_mode", "inclusive_relation", "require_disjoint"]
+__all__ = [
+    "Relation",
+    "Term",
+    "TooManyTermsError",
+    "disjoint_relation",
+    "example_mode",
+    "inclusive_relation",
+    "require_disjoint",
+]
 
 _BYTES_PER_TERM = 600
+
+
+class TooManyTermsError(ResourceError):
+    """Subsystems overlap in more ways than the caller allowed."""
 
 
 @dataclass(frozen=True)
@@ -204,5 +216,7 @@ def _relate(
 
 def _require_room(terms: int, limit: int | None) -> None:
     if limit is not None and terms > limit:
-        raise ResourceError(f"The subsystems overlap in more than {limit:,} ways. Relate fewer at a time.")
+        raise TooManyTermsError(
+            f"The subsystems overlap in more than {limit:,} ways. Relate fewer at a time."
+        )
     require_memory(terms * _BYTES_PER_TERM, "the terms of a relation")

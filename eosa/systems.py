@@ -245,9 +245,9 @@ class EventSystem(Subsystem):
 
         Examples
         --------
-        >>> system = EventSystem({"a": ("operational", 0.9), "b": ("failure", 0.099), "c": ("failure", 0.001)})
-        >>> system.truncate(cutoff=0.01).left_out
-        0.001
+        >>> system = EventSystem({"a": ("operational", 0.9), "b": ("failure", 0.09), "c": ("failure", 0.01)})
+        >>> system.truncate(cutoff=0.05).left_out
+        0.01
         """
         from eosa.truncation import truncate
 
@@ -271,7 +271,8 @@ class EventSystem(Subsystem):
         ).mass().probability
 
     def _status_mass(self) -> Mass:
-        return between([self.operational.mode_set.mass(), self.failure.mode_set.mass()])
+        works, fails = self.operational.mode_set, self.failure.mode_set
+        return (works | fails).mass()._replace(entropy=between([works.mass(), fails.mass()]).entropy)
 
     def _reference(self, reference: EventSystem | None) -> EventSystem:
         if not isinstance(reference, EventSystem | None):
