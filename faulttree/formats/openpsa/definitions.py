@@ -196,7 +196,9 @@ class Definitions:
         self.kinds.setdefault("model", []).append(model)
         self._read_container(root, model.content, None, 0)
 
-    def add(self, kind: str, element: Element, container: Definition | None, *, local: bool = False) -> Definition:
+    def add(
+        self, kind: str, element: Element, container: Definition | None, *, local: bool = False
+    ) -> Definition:
         """Define an element. One that is `local` is known only by its path."""
         new = Definition(kind, element, container)
         family = self._families.setdefault(_FAMILIES.get(kind, kind), {})

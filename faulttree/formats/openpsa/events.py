@@ -25,7 +25,11 @@ def build_events(definitions: Definitions, expressions: Expressions) -> None:
     for event in definitions.of("basic-event"):
         if event.value is None:
             element = event.element
-            given = expressions.value(only(element, event.content, "expression"), event) if event.content else None
+            given = (
+                expressions.value(only(element, event.content, "expression"), event)
+                if event.content
+                else None
+            )
             probability, reliability, rate = _data(given)
             event.value = Event(
                 event.name,

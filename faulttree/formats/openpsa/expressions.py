@@ -169,7 +169,9 @@ def _arguments(element: Element) -> list[Element]:
     flat = []
     for position, child in enumerate(element.children):
         if (child.tag == pair) == (position == single):
-            layout = "<case> elements and then a default" if pair == "case" else "a lower bound and then <bin>s"
+            layout = (
+                "<case> elements and then a default" if pair == "case" else "a lower bound and then <bin>s"
+            )
             refuse(child, f"<{child.tag}> is out of place: <{element.tag}> takes {layout}.")
         if child.tag == pair:
             check(child)

@@ -139,7 +139,9 @@ def _logic(element: Element, inputs: list[Node]) -> tuple[str, list[Node], int |
         return tag, inputs, None
     least, lowest = integer(element, "min"), int(tag == "atleast")
     if not lowest <= least <= count:
-        refuse(element, f"<{tag}> has min={least} and {count} arguments; use {lowest} to {count}.", value=least)
+        refuse(
+            element, f"<{tag}> has min={least} and {count} arguments; use {lowest} to {count}.", value=least
+        )
     most = count if tag == "atleast" else integer(element, "max")
     if most < least:
         refuse(element, f"<cardinality> has max={most}, which is less than min={least}.", value=most)

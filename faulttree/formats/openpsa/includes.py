@@ -72,7 +72,9 @@ class _Expansion:
         if any(os.path.samefile(path, earlier) for earlier in chain):
             cycle = [*chain, path]
             raise InputError(
-                f"Files include each other in a cycle: {' -> '.join(cycle)}.", place=directive.place, value=cycle
+                f"Files include each other in a cycle: {' -> '.join(cycle)}.",
+                place=directive.place,
+                value=cycle,
             )
         self.files.append(path)
         self.bytes += os.path.getsize(path)
@@ -83,7 +85,9 @@ class _Expansion:
             (self.elements, xml.MAX_ELEMENTS, "elements"),
         ):
             if amount > limit:
-                raise InputError(f"The inclusions exceed the limit of {limit:,} {what}.", place=directive.place)
+                raise InputError(
+                    f"The inclusions exceed the limit of {limit:,} {what}.", place=directive.place
+                )
         root = read_xml(path)
         document = Element("", {}, path, 0)
         document.children = [root]
@@ -121,7 +125,8 @@ def _target(directive: Element) -> str:
     # One letter before a colon is a Windows drive; two slashes start a network share.
     if re.match(r"[A-Za-z][\w+.-]+:", local) or re.match(r"[/\\]{2}", path) or "\0" in path:
         raise InputError(
-            f"Cannot include {reference!r}: only local files are read, never the network.", place=directive.place
+            f"Cannot include {reference!r}: only local files are read, never the network.",
+            place=directive.place,
         )
     return os.path.join(os.path.dirname(directive.file), path)
 
@@ -155,10 +160,14 @@ def _select(document: Element, pointer: str, directive: Element) -> list[Element
             ]
             chosen.update(found[int(position) - 1 : int(position)] if position else found)
     if not chosen:
-        raise InputError(f"The XPointer {pointer!r} selects nothing in {document.file}.", place=directive.place)
+        raise InputError(
+            f"The XPointer {pointer!r} selects nothing in {document.file}.", place=directive.place
+        )
     ordered = [element for element in document.walk() if element in chosen]
     if any(child in chosen for element in _inside(ordered) for child in element.children):
-        raise InputError(f"The XPointer {pointer!r} selects elements inside each other.", place=directive.place)
+        raise InputError(
+            f"The XPointer {pointer!r} selects elements inside each other.", place=directive.place
+        )
     return ordered
 
 

@@ -135,7 +135,9 @@ def _read_files(paths: Iterable[FilePath], definitions: Definitions) -> list[str
 def _by_name(definitions: list[Definition], taken: dict[str, Definition]) -> dict[str, Any]:
     for item in definitions:
         if item.name and (first := taken.setdefault(item.name, item)) is not item:
-            refuse(item.element, f"{item} is defined twice; the first definition is in {first.element.place}.")
+            refuse(
+                item.element, f"{item} is defined twice; the first definition is in {first.element.place}."
+            )
     return {item.name: item.value for item in definitions if item.name}
 
 

@@ -88,7 +88,9 @@ def attribute(element: Element, key: str, choices: Collection[str] | None = None
     if not value:
         refuse(element, f"{_shown(element)} needs the attribute {key!r}.{suggest(key, element.attributes)}")
     if choices is not None and value not in choices:
-        refuse(element, f"{_shown(element)} has {key}={value!r}; use one of {', '.join(choices)}.", value=value)
+        refuse(
+            element, f"{_shown(element)} has {key}={value!r}; use one of {', '.join(choices)}.", value=value
+        )
     return value
 
 
