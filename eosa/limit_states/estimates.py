@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ class Sample:
         """
         indices = np.flatnonzero(chosen)
         if not len(indices):
-            return Estimate(0.0, 0.0, (0.0, min(1.0, 3 * float(self.weights.max()))))
+            return self.unseen(failed=bool(self.failed[self.weights.argmax()]))
         return self._estimate(indices)
 
     def tally(self, labels: ArrayLike) -> dict[Any, Estimate]:
@@ -97,8 +98,16 @@ class Sample:
             result[tuple(label) if array.ndim > 1 else label[0]] = self._estimate(indices)
         return result
 
+    def unseen(self, *, failed: bool) -> Estimate:
+        """Return the estimate of a part of failure, or of survival, in which no point fell."""
+        return Estimate(0.0, 0.0, (0.0, min(1.0, 3 * float(self.weights[self.failed == failed].max()))))
+
+    @cached_property
+    def _batch_count(self) -> int:
+        return int(self.batches.max()) + 1
+
     def _estimate(self, indices: NDArray[np.intp]) -> Estimate:
-        count = int(self.batches[-1]) + 1
+        count = self._batch_count
         return batch_estimate(count * np.bincount(self.batches[indices], self.weights[indices], count))
 
 

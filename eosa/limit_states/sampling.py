@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,14 +20,17 @@ from eosa.limit_states.estimates import Estimate, Sample, batch_estimate
 from eosa.limit_states.mixture import Mixture, fit_mixture
 from eosa.limit_states.subset import Ladder, Score, climb, scout
 from eosa.limit_states.variables import Array, finite_number
+from eosa.measures import checked_count
 from eosa.parallel import run_all
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-__all__ = ["SCHEMES", "draw_sample", "sample_event"]
+__all__ = ["GROUPS", "SCHEMES", "Settings", "draw_sample", "sample_event"]
 
 SCHEMES = ("auto", "latin-hypercube", "importance", "subset")
+#: The number of batches is always a multiple of this.
+GROUPS = 10
 
 _COV, _SUBSET_COV = 0.01, 0.025
 _BATCHES = 40
@@ -37,6 +39,27 @@ _COMMON = 0.05  # above this probability a plain sample is cheap enough
 _NUMBERS_PER_BATCH = 500_000
 _NUMBERS_KEPT = 30_000
 _OTHER_SIDE = 100
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `sample_event`, checked."""
+
+    scheme: str = "auto"
+    cov: float | None = None
+    seed: int = 0
+    max_samples: int | None = None
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        if self.scheme not in SCHEMES:
+            hint = suggest(self.scheme, SCHEMES)
+            raise InputError(f"The scheme is {self.scheme!r}; use one of {', '.join(SCHEMES)}.{hint}")
+        if self.cov is not None and not 0 < finite_number(self.cov, "The coefficient of variation") < 1:
+            raise InputError(f"The coefficient of variation is {self.cov!r}; use a value between 0 and 1.")
+        checked_count(self.seed, "The seed")
+        if self.max_samples is not None:
+            checked_count(self.max_samples, "The number of samples", least=2 * _BATCHES)
 
 
 def sample_event(
@@ -120,7 +143,8 @@ def draw_sample(
 
     It also stops as soon as ``enough(failure, survival)`` is true.
     """
-    _check_options(dimension, scheme, cov, seed, max_samples)
+    Settings(scheme, cov, seed, max_samples)
+    checked_count(dimension, "The dimension", least=1)
     most = max_samples or min(20_000_000, 10**9 // dimension)
     require_memory(60 * _PILOT * dimension, "sampling")
     event = _Event(score)
@@ -131,7 +155,7 @@ def draw_sample(
     size = 1.2 * plan.variance / target**2 / _BATCHES / (16 if enough else 1)
     size = max(min(size, _NUMBERS_PER_BATCH / dimension), 2000 if plan.scheme == "subset" else 200)
     size = int(max(min(size, most / _BATCHES / plan.passes), 2))
-    allowed = max(most // (size * plan.passes), _BATCHES)
+    allowed = max(most // (size * plan.passes * GROUPS) * GROUPS, _BATCHES)
     run = partial(_run_batch, event, plan, dimension, size, seed)
     batches: list[_Batch] = []
     wanted = _BATCHES
@@ -146,7 +170,8 @@ def draw_sample(
         if settled or wanted >= allowed:
             break
         checkpoint(f"sampling, now at a coefficient of variation of {reached:.1%}")
-        wanted = min(math.ceil(wanted * min(1.1 * (reached / target) ** 2, 2 if enough else 4)), allowed)
+        growth = min(1.1 * (reached / target) ** 2, 2 if enough else 4)
+        wanted = min(math.ceil(wanted * growth / GROUPS) * GROUPS, allowed)
 
     evaluations = event.evaluations + sum(batch.evaluations for batch in batches)
     if math.isinf(reached):
@@ -296,20 +321,3 @@ def _nothing_found(all_fail: bool, count: int, scheme: str) -> ConvergenceError:
         f"None of {count:,} sampled points {outcome}{bound}. The {name} may be zero; "
         "check the limit states, or allow more samples."
     )
-
-
-def _check_options(dimension: int, scheme: str, cov: float | None, seed: int, most: int | None) -> None:
-    if scheme not in SCHEMES:
-        raise InputError(
-            f"The scheme is {scheme!r}; use one of {', '.join(SCHEMES)}.{suggest(scheme, SCHEMES)}"
-        )
-    if cov is not None and not 0 < finite_number(cov, "The coefficient of variation") < 1:
-        raise InputError(f"The coefficient of variation to stop at is {cov!r}; use a value between 0 and 1.")
-    counts = (
-        ("dimension", dimension, 1),
-        ("seed", seed, 0),
-        ("max_samples", 100 if most is None else most, 100),
-    )
-    for name, value, least in counts:
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} is {value!r}; give a whole number of at least {least}.", value=value)

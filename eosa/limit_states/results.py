@@ -1,0 +1,144 @@
+"""What an analysis of limit states returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from eosa.limit_states.bounds import Bounds
+from eosa.limit_states.estimates import Estimate, Sample
+from eosa.limit_states.form import DesignPoint
+from eosa.limit_states.sorm import SecondOrder
+from eosa.limit_states.variables import Array
+from eosa.systems import EventSystem
+from eosa.table import Table, Tabular
+
+__all__ = ["Check", "LimitStateResult"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """How FORM or SORM compared with a sample.
+
+    Attributes
+    ----------
+    agrees
+        Whether the sample shows the approximation to be within 10%.
+    approximation
+        The failure probability that was checked: that of all patterns, whatever the partition.
+    sampled
+        The sample's failure probability; None if it held no failure, or no survival.
+    """
+
+    agrees: bool
+    approximation: float
+    sampled: Estimate | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LimitStateResult(Tabular):
+    """The failure probability and the modes of a `LimitStateModel`. It prints as a table of its limit states.
+
+    Attributes
+    ----------
+    method, partition
+        How the result was obtained. Sampled modes are always the exact patterns.
+    failure_probability, reliability
+        Of the system.
+    modes
+        The system of events, whose components are the limit states.
+    probabilities, betas
+        Each limit state's own failure probability P_i, and the index −Φ⁻¹(P_i).
+    joint
+        The matrix of the probabilities that two limit states both fail, with the P_i on its diagonal.
+    design_points, second_order, correlations
+        From FORM and SORM: by limit state, and the matrix of the products of their directions.
+    bounds
+        For a series system under FORM or SORM.
+    integration_error
+        The numerical error of the joint normal integral. It leaves out the error of linearising.
+    check
+        The comparison with a sample, also when it led to a change of method. None if none was made.
+    sample, estimates, mode_estimates
+        From sampling: the weighted points, and the interval of each limit state and each mode.
+    undefined
+        From sampling: the probability that a limit state is undefined, which counts as its failure.
+    warnings
+        Every reservation about the result.
+    """
+
+    method: str
+    partition: str
+    failure_probability: float
+    reliability: float
+    modes: EventSystem
+    probabilities: Mapping[str, float]
+    betas: Mapping[str, float]
+    joint: Array
+    design_points: Mapping[str, DesignPoint] = field(default_factory=dict)
+    second_order: Mapping[str, SecondOrder] = field(default_factory=dict)
+    correlations: Array | None = None
+    bounds: Bounds | None = None
+    integration_error: float | None = None
+    check: Check | None = None
+    sample: Sample | None = None
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    mode_estimates: Mapping[Hashable, Estimate] = field(default_factory=dict)
+    undefined: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95% interval of a sampled failure probability."""
+        return self.sample.failure.interval if self.sample else None
+
+    @property
+    def standard_error(self) -> float | None:
+        """The standard error of a sampled failure probability."""
+        return self.sample.failure.standard_error if self.sample else None
+
+    def to_table(self) -> Table:
+        """Return each limit state's index and probability."""
+        records = [
+            {"name": name, "beta": self.betas[name], "probability": probability}
+            | ({"interval": list(self.estimates[name].interval)} if self.estimates else {})
+            for name, probability in self.probabilities.items()
+        ]
+        return Table.from_records("Limit states", records, self._how())
+
+    def pairs(self) -> Table:
+        """Return each pair's correlation, joint probability and degree of dependence, P_ij / min(P_i, P_j)."""
+        rows = []
+        for (i, first), (j, second) in combinations(enumerate(self.probabilities), 2):
+            both, least = float(self.joint[i, j]), float(min(self.joint[i, i], self.joint[j, j]))
+            correlation = None if self.correlations is None else float(self.correlations[i, j])
+            rows.append((first, second, correlation, both, both / least if least else None))
+        return Table(
+            "Pairs of limit states", ("first", "second", "correlation", "probability", "dependence"), rows
+        )
+
+    def importance(self) -> Table:
+        """Return the design points: each variable's value and importance factor, where it has any."""
+        rows = [
+            (name, variable, design.values[variable], share)
+            for name, design in self.design_points.items()
+            for variable, share in design.importance.items()
+            if share
+        ]
+        return Table("Design points", ("limit_state", "variable", "value", "importance"), rows)
+
+    def _how(self) -> str:
+        if self.sample:
+            return (
+                f"By sampling ({self.sample.scheme}, {self.sample.evaluations:,} points), with 95% intervals."
+            )
+        how = f"By {self.method.upper()}, an approximation"
+        if not (self.check and self.check.sampled):
+            return f"{how} that is unchecked."
+        low, high = self.check.sampled.interval
+        verdict = "confirms" if self.check.agrees else "does not confirm"
+        return f"{how} that a sample {verdict} within 10%: it has the system at {low:.3g} to {high:.3g}."
+
+    def __repr__(self) -> str:
+        return f"<LimitStateResult: failure probability {self.failure_probability:.4g}. {self._how()}>"
