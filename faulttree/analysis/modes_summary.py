@@ -148,8 +148,8 @@ def _relations(parts: Sequence[Subsystem], base: float) -> _Section:
         )
     except TooManyTermsError:
         warnings.warn(
-            f"The {len(parts)} subsystems overlap in more than {_MOST_TERMS} ways, so their relation is left out. "
-            "Name fewer, or call eosa.inclusive_relation.",
+            f"The {len(parts)} subsystems overlap in more than {_MOST_TERMS} ways, "
+            "so their relation is left out. Name fewer, or call eosa.inclusive_relation.",
             AnalysisWarning,
             stacklevel=2,
         )
