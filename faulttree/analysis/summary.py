@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from eosa.errors import InputError, suggest
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
     from eosa import EventSystem, Table
 
-__all__ = ["ENGINES", "METHODS", "PARTITIONS", "Options", "Summary"]
+__all__ = ["ENGINES", "METHODS", "PARTITIONS", "LazyTables", "Options", "Summary"]
 
 ENGINES = ("native", "pyeda")
 METHODS = ("exact", "form", "sorm", "sampling")
@@ -89,6 +90,9 @@ class Options:
     executor: Executor | None = None
 
     def __post_init__(self) -> None:
+        for name in ("times", "renyi", "subsystems"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str | int | float) else tuple(given))
         for name, choices in (("engine", ENGINES), ("method", METHODS), ("partition", PARTITIONS)):
             word = getattr(self, name)
             if word is not None and word not in choices:
@@ -144,3 +148,20 @@ class Summary:
 
     def __repr__(self) -> str:
         return f"<Summary of {self.name!r}: {', '.join(self.record)}>"
+
+
+class LazyTables(Sequence["Table"]):
+    """Tables that are made when first read, so that output for programs does not pay for them."""
+
+    def __init__(self, make: Callable[[], Sequence[Table]]) -> None:
+        self._make = make
+
+    @cached_property
+    def _tables(self) -> Sequence[Table]:
+        return self._make()
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._tables[index]

@@ -108,6 +108,13 @@ class Section:
             holder[path[-1]] = value
         return Section(data, (), _Document(data, self._document.sources))
 
+    def at(self, path: KeyPath) -> Any:
+        """Return the value that a key path leads to from this table."""
+        value: Any = self.data
+        for part in path:
+            value = value[part]
+        return value
+
     def __contains__(self, key: object) -> bool:
         return key in self.data
 

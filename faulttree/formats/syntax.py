@@ -14,7 +14,9 @@ KeyPath: TypeAlias = tuple[str | int, ...]
 
 # Closing quotes are optional and nothing backtracks, so a broken file is scanned in linear time too.
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
-_TOML_STRING = rf'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{{0,5}}|\'\'\'(?:[^\']++|\'(?!\'\'))*+\'{{0,5}}|{_STRING}|\'[^\'\n]*+\'?'
+_TOML_STRING = "|".join(
+    [r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}', r"'''(?:[^']++|'(?!''))*+'{0,5}", _STRING, r"'[^'\n]*+'?"]
+)
 
 
 class Source:

@@ -308,7 +308,8 @@ def _warn_of_misspelling(header: _Header, wanted: Sequence[str]) -> None:
     for heading in _other_headings(header):
         if near := get_close_matches(_split_unit(heading)[0], absent, n=1, cutoff=0.8):
             warnings.warn(
-                f"The column {heading!r} is not read. Did you mean {near[0]!r}? ({header.sheet.place(header.number)})",
+                f"The column {heading!r} is not read. Did you mean {near[0]!r}? "
+                f"({header.sheet.place(header.number)})",
                 AnalysisWarning,
                 stacklevel=3,
             )

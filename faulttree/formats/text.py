@@ -133,7 +133,8 @@ def _strictly(data: bytes, encoding: str, place: str | None) -> str:
         ) from None
     except UnicodeError as error:
         raise InputError(
-            f"The file is not valid {encoding.upper()} at byte {getattr(error, 'start', 0)}; save it as UTF-8.",
+            f"The file is not valid {encoding.upper()} at byte {getattr(error, 'start', 0)}; "
+            "save it as UTF-8.",
             place=place,
         ) from None
 

@@ -1,0 +1,156 @@
+"""One analysis for every kind of model: choosing the summariser, and adding what all kinds share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from eosa.errors import InputError
+from eosa.parallel import run_all
+from faulttree.analysis.reservations import collected_warnings, warn_of
+from faulttree.analysis.results import Analysis, headline
+from faulttree.analysis.summary import LazyTables, Options, Summary
+
+if TYPE_CHECKING:
+    from eosa import Table
+    from faulttree.analysis.subsystems import SubsystemDefinition
+
+__all__ = ["Subject", "analyze_subjects", "modes_of"]
+
+
+class Subject(NamedTuple):
+    """One thing to analyse. `kind` is a key of `_KINDS`."""
+
+    kind: str
+    name: str
+    content: Any
+    subsystems: Sequence[SubsystemDefinition]
+
+
+class _Kind(NamedTuple):
+    called: str
+    summariser: str | None
+    methods: tuple[str, ...]
+    options: str  # those that it reads, beside the ones that apply to any system of events
+
+
+_KINDS = {
+    "system": _Kind("a system", "system_summary", ("exact", "sampling"), "importance times uncertainty"),
+    "sequences": _Kind("event trees", "sequences_summary", ("exact",), "importance times uncertainty"),
+    "modes": _Kind("a table of modes", None, ("exact",), ""),
+    "limit_states": _Kind("limit states", "limit_states_summary", ("form", "sorm", "sampling"), "partition"),
+    "levels": _Kind("levels of failure", "levels_summary", ("exact", "form", "sampling"), "max_depth cutoff"),
+}
+_OF_MODES = ("by_failures", "truncated", "renyi", "unobserved", "subsystems")
+
+
+def analyze_subjects(
+    name: str, subjects: Sequence[Subject], options: Options, earlier: Sequence[str]
+) -> Analysis:
+    """Summarise each subject. `earlier` holds the warnings that reading the model has raised already."""
+    settled = replace(options, executor=None)
+    if len(subjects) == 1:
+        summaries = [_summarize(options, subjects[0])]
+    else:
+        summaries = run_all(partial(_summarize, settled), subjects, options.executor)
+    notes = list(dict.fromkeys(note for summary in summaries for note in summary.record["warnings"]))
+    warn_of(notes)
+    of_sequences = subjects[0].kind == "sequences"
+    return Analysis(
+        name,
+        results=() if of_sequences else summaries,
+        sequences=summaries[0] if of_sequences else None,
+        options=settled,
+        warnings=[*earlier, *notes],
+    )
+
+
+def modes_of(subject: Subject, options: Options) -> Summary:
+    """Return a summary that holds a subject's system of events, with no more work than that takes."""
+    _check_method(subject, options)
+    if subject.kind == "system" and options.method != "sampling":
+        summary = Summary(record={"method": "exact"}, modes=subject.content.modes())
+    else:
+        summary = _own_summary(subject, replace(options, cut_sets=False))
+    if summary.modes is None:
+        if subject.kind == "sequences":
+            raise InputError(
+                "These event trees give no single system of events; choose a sequence with --top."
+            )
+        raise InputError(f"{subject.name!r} has no modes under --method {options.method}.")
+    return replace(summary, name=subject.name, record={"method": "exact", **summary.record})
+
+
+def _summarize(options: Options, subject: Subject) -> Summary:
+    from faulttree.analysis.modes_summary import summarize_modes
+
+    _check_method(subject, options)
+    with collected_warnings() as notes:
+        own = _own_summary(subject, options)
+        record, shared = {"name": subject.name, **own.record}, None
+        if own.modes is not None:
+            rest = replace(options, sensitivity=options.sensitivity and "sensitivity" not in record)
+            shared = summarize_modes(own.modes.called(subject.name), rest, subject.subsystems)
+            record |= {key: value for key, value in shared.record.items() if key not in record}
+        warn_of(_unheeded(subject, options, record))
+    record["warnings"] = list(dict.fromkeys([*record.pop("warnings", ()), *notes]))
+    return Summary(
+        name=subject.name,
+        record=record,
+        tables=LazyTables(partial(_tables, record, own.tables, shared.tables if shared else ())),
+        modes=shared.modes if shared else None,
+        result=subject.content if own.result is None else own.result,
+    )
+
+
+def _tables(record: dict[str, Any], own: Sequence[Table], shared: Sequence[Table]) -> list[Table]:
+    if "failure_probability" not in record:
+        return [*own, *shared]
+    return [headline(record), *shared[:1], *own, *shared[1:]]
+
+
+def _own_summary(subject: Subject, options: Options) -> Summary:
+    if summariser := _KINDS[subject.kind].summariser:
+        summary: Summary = import_module(f"faulttree.analysis.{summariser}").summarize(
+            subject.content, options
+        )
+        return summary
+    modes = subject.content
+    record = {
+        "method": "exact",
+        "components": len(modes.components) or None,
+        "failure_probability": modes.failure_probability(),
+        "reliability": modes.reliability(),
+    }
+    return Summary(record=record, modes=modes)
+
+
+def _check_method(subject: Subject, options: Options) -> None:
+    kind = _KINDS[subject.kind]
+    if options.method not in (None, *kind.methods):
+        raise InputError(
+            f"The method {options.method!r} does not suit {kind.called}; use {' or '.join(kind.methods)}."
+        )
+
+
+def _unheeded(subject: Subject, options: Options, record: dict[str, Any]) -> list[str]:
+    """Say which requests this result does not answer, so that none is dropped in silence."""
+    kind = _KINDS[subject.kind]
+    heeded = {*kind.options.split(), *(_OF_MODES if "eosa" in record else ())}
+    heeded |= {"sensitivity"} & record.keys()
+    heeded |= (
+        {"max_order", "cutoff"} if options.truncated else {"max_order"} if options.by_failures else set()
+    )
+    requests = [*_OF_MODES, "importance", "sensitivity", "uncertainty", "times", "partition"]
+    notes = []
+    for name in (*requests, "max_depth", "max_order", "cutoff"):
+        value = getattr(options, name)
+        if name not in heeded and value is not None and value is not False and value != ():
+            flag = "--subsystem" if name == "subsystems" else f"--{name.replace('_', '-')}"
+            reason = {"max_order": "without --by-failures or --truncated", "cutoff": "without --truncated"}
+            how = " by sampling" * (record.get("method") == "sampling" and subject.kind == "system")
+            notes.append(f"{flag} has no effect {reason.get(name, f'on {kind.called}{how}')}.")
+    return notes

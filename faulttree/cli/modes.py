@@ -1,0 +1,96 @@
+"""``faulttree modes``: the disjoint modes with their tags, likeliest first."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
+
+from eosa import EventSystem, Mode, Subsystem
+from eosa.table import cell_text
+from faulttree.analysis.reservations import warn_of
+from faulttree.cli.arguments import (
+    add_method,
+    add_model,
+    add_output,
+    add_system,
+    load_model,
+    options_from,
+    whole_number,
+)
+from faulttree.cli.listing import add_limit, emit_listing
+from faulttree.formats.modes import status_word
+
+__all__ = ["configure", "run"]
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_limit(parser)
+    add = parser.add_argument_group("which modes").add_argument
+    add("--status", help="operational, failure, or a status of the model's own")
+    add("--where", metavar="LOGIC", help="only modes in which this failure logic holds")
+    add("--max-order", type=whole_number, metavar="N", help="only modes with at most N failed components")
+    add_system(parser)
+    add_method(parser)
+    add_output(parser)
+    add_model(parser)
+
+
+def run(arguments: Namespace) -> None:
+    options = replace(options_from(arguments), max_order=None)
+    summary = load_model(arguments).summarize_modes(options)
+    system = summary.modes
+    assert system is not None
+    warn_of(system.reservations())
+    chosen = _select(system, arguments)
+    how = {
+        key: summary.record[key]
+        for key in ("method", "partition", "interval", "left_out")
+        if key in summary.record
+    }
+    notes = [
+        f"Together the {cell_text(chosen.count())} modes have probability {cell_text(chosen.probability())}."
+    ]
+    if how["method"] != "exact":
+        notes.append(
+            f"The probabilities are approximate ({how['method']}); 'faulttree analyze' gives their error."
+        )
+    items = (_item(system, mode) for mode in chosen)
+    first = list(islice(items, 1))
+    columns = ["probability", "status", *(["tag", "failed"] if system.components else [])]
+    if not system.components or any(item["name"] is not None for item in first):
+        columns.insert(0, "name")
+    emit_listing(
+        arguments,
+        title=f"Modes of {summary.name}",
+        record={"name": summary.name, **how, "count": chosen.count(), "probability": chosen.probability()},
+        key="modes",
+        columns=columns,
+        items=chain(first, items),
+        notes=notes,
+    )
+
+
+def _select(system: EventSystem, arguments: Namespace) -> Subsystem:
+    chosen: Subsystem = system
+    if arguments.status is not None:
+        status = arguments.status if arguments.status in system.statuses else status_word(arguments.status)
+        sides = {"operational": system.operational, "failure": system.failure}
+        chosen = sides[status] if status in sides else system.with_status(status)
+    if arguments.where is not None:
+        chosen = chosen.where(arguments.where)
+    if arguments.max_order is not None:
+        chosen = chosen.with_failures(least=0, most=arguments.max_order)
+    return chosen
+
+
+def _item(system: EventSystem, mode: Mode) -> dict[str, Any]:
+    failed = None if mode.failed is None else list(map(str, system.mode_set.scheme.in_order(mode.failed)))
+    return {
+        "name": None if mode.name == mode.failed else str(mode.name),
+        "failed": failed,
+        "status": mode.status,
+        "tag": mode.tag,
+        "probability": mode.probability,
+    }
