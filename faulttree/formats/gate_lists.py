@@ -80,9 +80,7 @@ def _check_inputs(gate: ListedGate, defined: Mapping[str, object]) -> None:
         if name not in defined:
             fault = f"{name!r}, which is not defined.{suggest(name, defined)}"
         elif name in seen and gate.kind in ("xor", "atleast"):
-            fault = (
-                f"{name!r} twice. List it once or, to count it twice, put the second in a gate of its own."
-            )
+            fault = f"{name!r} twice. To count it twice, put the second in a gate of its own."
         else:
             seen.add(name)
             continue

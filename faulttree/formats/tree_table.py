@@ -45,7 +45,7 @@ _BLANKS = ("-", "\u2013", "\u2014", "n/a")
 
 
 def read_tree_table(files: Sequence[TableFile]) -> LogicModel:
-    """Read the columns name, type, inputs, probability and label, and reliability, rate, k and top if present.
+    """Read the columns name, type, inputs, probability and label, and any of reliability, rate, k, top.
 
     Examples
     --------

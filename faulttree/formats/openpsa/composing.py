@@ -83,7 +83,8 @@ def _remarks(item: Described | None, marks: Mapping[str, str]) -> list[Element]:
     for key, _, _ in listed:
         if not is_identifier(key) or key.startswith(MARK):
             refuse_loss(FORM, f"an attribute called {key!r}; rename it")
-    listed += [Attribute(MARK + key, value) for key, value in marks.items()]
+    for key, value in marks.items():  # SCRAM refuses an empty value
+        listed.append(Attribute(MARK + key, value) if value else Attribute(f"{MARK}no-{key}", "true"))
     if listed:
         entries = [
             element("attribute", name=key, value=str(value), **({"type": kind} if kind else {}))

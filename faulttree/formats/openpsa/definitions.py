@@ -77,7 +77,7 @@ class Definition:
         What results call it: its identifier if public and its path if private, unless a mark gives the
         name that the format could not spell. Empty for what had no name before it was written.
     marks
-        Our own attributes, without their prefix.
+        Our own attributes, without their prefix. ``no-KEY`` stands for an empty ``KEY``.
     content
         The children other than the label and attributes.
     value
@@ -170,6 +170,7 @@ class Definition:
                 refuse(item, f"{self} has the attribute {key!r} twice.")
             own[key] = Attribute(key, item.attributes["value"], item.attributes.get("type"))
         self.marks = {key.removeprefix(MARK): own.pop(key).value for key in list(own) if key.startswith(MARK)}
+        self.marks |= {key[3:]: "" for key in self.marks if key.startswith("no-")}
         self.name = self.marks.get("name", self.name)
         self.attributes = tuple(({item.name: item for item in self.attributes} | own).values())
 

@@ -201,8 +201,8 @@ class Walker:
                 if isinstance(node, Event) and node in self._varying:
                     refuse(
                         instruction,
-                        f"The probability of {node.name!r} depends on a test of events, which is not supported "
-                        "in an event tree. Use <if> to collect one of two basic events.",
+                        f"The probability of {node.name!r} depends on a test of events, which is not "
+                        "supported in an event tree. Use <if> to collect one of two basic events.",
                         node.name,
                     )
                 if node not in made:
@@ -218,7 +218,7 @@ class Walker:
 
 
 def _flavour(node: Node, made: dict[Node, Node], flipped: _Settings) -> Node:
-    """Return a node under some settings. A gate that they change loses its name, which stays the original's."""
+    """Return a node under some settings. A gate that they change leaves its name to the original."""
     if isinstance(node, HouseEvent) and node in flipped:
         return Gate.of("or" if node.state else "and", ())
     if isinstance(node, Gate) and any(made[item] is not item for item in node.inputs):

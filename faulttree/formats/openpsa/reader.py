@@ -114,7 +114,7 @@ def read_openpsa(paths: FilePath | Iterable[FilePath]) -> OpenPsaModel:
 def _read_files(paths: Iterable[FilePath], definitions: Definitions) -> list[str]:
     files: list[str] = []
     given = set()
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(path) for path in paths):
         checkpoint("reading XML")
         text = read_text(path)
         if os.path.realpath(path) in given:
