@@ -89,6 +89,11 @@ class Model:
         return f"<Model {self.name!r}: {self.kind.replace('_', ' ')}>"
 
     @property
+    def overridden(self) -> bool:
+        """Whether `content` holds data that neither the files nor `document` show."""
+        return bool(self._event_data or self._settings)
+
+    @property
     def tops(self) -> tuple[str, ...]:
         """The names of the top events; none if the model has no logic or graph."""
         return tuple(self.content.tops) if self.kind == "logic" else (self.name,) * (self.kind == "graph")
@@ -231,9 +236,9 @@ class Model:
         if not (names := [*self.sequences, *self.tops]):
             raise InputError("The model has no top event and no event tree.", place=self._place)
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        what = "event trees" if self.event_trees else "several top events"
         raise InputError(
-            f"The model has {'event trees' if self.event_trees else 'several top events'}; choose with --top: "
-            f"{', '.join(map(repr, names[:_MOST_NAMED]))}{more}.",
+            f"The model has {what}; choose with --top: {', '.join(map(repr, names[:_MOST_NAMED]))}{more}.",
             place=self._place,
         )
 

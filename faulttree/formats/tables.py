@@ -22,7 +22,9 @@ Default = TypeVar("Default")
 _REQUIRED: Any = object()
 _ROWS_ABOVE_HEADER = 100
 _UNIT = re.compile(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]]|(?:in )?(%))")
+_DECIMALS = re.compile(r"[0-9]+([eE]-[0-9]+)?%?")
 _UNITLESS = ("probability", "reliability")
+_SMALL = (*_UNITLESS, "rate")
 _TEXT_COLUMNS = ("name", "label", "inputs")
 
 
@@ -144,11 +146,19 @@ class _Table:
         self._marks: dict[str, set[str]] = {}
         self.rows: list[Row] = []
         width = max(index for index, cell in enumerate(header.cells) if cell != "") + 1
+        read = {at for name, (at,) in header.columns.items() if name != "label"}
+        followed = {
+            name: at for name, (at,) in header.columns.items() if name in _SMALL and at + 1 not in read
+        }
+        splits = []
         for number, cells in self.sheet.rows():
             if number <= header.number or cells == header.cells:
                 continue
             if self.sheet.delimiter and any(cells[width:]):
                 self._check_surplus(header, number, cells, width)
+            for name, at in followed.items():
+                if cells[at : at + 1] == ["0"] and _DECIMALS.fullmatch(decimals := str([*cells, ""][at + 1])):
+                    splits.append((name, number, decimals))
             kept = {
                 name: cells[at]
                 for name, (at,) in header.columns.items()
@@ -156,6 +166,8 @@ class _Table:
             }
             if kept:
                 self.rows.append(Row(self, number, kept))
+        for split in splits if self.sheet.delimiter == "," else ():
+            self._check_split_number(*split)
 
     def _check_surplus(self, header: _Header, number: int, cells: list[Cell], width: int) -> None:
         """Refuse cells under no heading, which is how a cell that was split in two shows."""
@@ -167,6 +179,15 @@ class _Table:
             + (", as a number with a decimal comma does." if self.sheet.delimiter == "," else "."),
             place=self.sheet.place(number),
         )
+
+    def _check_split_number(self, column: str, number: int, decimals: str) -> None:
+        """Refuse a 0 with digits in the unread cell after it, unless the table shows decimal points."""
+        if re.match("0[0-9]", decimals) or "." not in self.marks(column):
+            raise InputError(
+                f"'0,{decimals}' may be one number with a decimal comma, or two cells. "
+                f"Write 0.{decimals} for the one, or 0.0,{decimals} for the two.",
+                place=self.sheet.place(number),
+            )
 
     def marks(self, column: str) -> set[str]:
         """Return the decimal marks of a column or, if it shows none, of the whole table."""
