@@ -5,12 +5,17 @@ Wherever ``q`` and ``r`` stand, they hold each variable's probability of being t
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 # Probability (0.0 if it underflows), its base-2 logarithm, and the entropy in bits given the set.
 _Mass: TypeAlias = tuple[float, float, float]
 
-def configure(limits: Callable[[], Any], exhausted: Callable[[str], BaseException]) -> None: ...
+def configure(
+    limits: Callable[[], tuple[int, int, float, int]],
+    exhausted: Callable[[str], BaseException],
+    report: Callable[[str], object],
+) -> None:
+    """Say where to get (bytes, nodes, seconds, threads), the error for a spent budget, and progress."""
 
 class Circuit:
     """Gates over variables. A literal is twice a node's number, plus one if negated.
@@ -23,6 +28,8 @@ class Circuit:
     def build(self, outputs: Sequence[int], fixed: Sequence[tuple[int, bool]] = ()) -> list[Diagram]:
         """Simplify, split into modules, race orders; the outputs share the work."""
     def build_in_order(self, output: int, order: Sequence[int]) -> Diagram: ...
+    def build_within(self, output: int, costs: Sequence[int], allowance: int) -> Diagram:
+        """A diagram that is right only where the true variables' costs sum to at most `allowance`."""
 
 class Diagram:
     """A Boolean function of all its variables, kept as one BDD for each independent module."""
@@ -41,6 +48,9 @@ class Diagram:
     def modules(self) -> int: ...
     @property
     def constant(self) -> bool | None: ...
+    @property
+    def monotone(self) -> bool:
+        """Whether the function is known to move one way only as variables turn true."""
     def order(self) -> list[int]:
         """The variables from the top of the flat form."""
     def flat(self) -> Diagram:
@@ -58,18 +68,61 @@ class Diagram:
     def counts(self) -> tuple[int, int]: ...
     def log_power_sums(self, q: Sequence[float], r: Sequence[float], alpha: float) -> tuple[float, float]:
         """log2 of the sum of p**alpha over modes with p > 0; for infinite alpha, log2 of the greatest p."""
-    def grouped_masses(self, q: Sequence[float], r: Sequence[float], most: int) -> tuple[list[_Mass], list[_Mass]]:
+    def grouped_masses(
+        self, q: Sequence[float], r: Sequence[float], most: int
+    ) -> tuple[list[_Mass], list[_Mass]]:
         """By number of true variables: 0 to `most`, then one entry for all beyond."""
     def grouped_counts(self, most: int) -> tuple[list[int], list[int]]: ...
     def cofactors(self, q: Sequence[float], r: Sequence[float]) -> list[tuple[_Mass, _Mass]]:
         """For each variable, the function's mass over the other variables when it is (true, false)."""
-    def slopes(self, q: Sequence[float], r: Sequence[float]) -> list[float]:
-        """The derivative of the function's probability by each q, free of cancellation."""
+    def slopes(self, q: Sequence[float], r: Sequence[float], relative: bool = False) -> list[float]:
+        """The derivative of the function's probability by each q; if `relative`, over that probability."""
     def ranked(self, q: Sequence[float], r: Sequence[float]) -> Iterator[tuple[list[int], float]]:
         """The function's modes, likeliest first: the true variables and the probability."""
 
-    def minimal_sets(self, dual: bool) -> Family: ...
-    def prime_implicants(self) -> Family: ...
-    def coverage(self, q: Sequence[float], r: Sequence[float], effort: int) -> list[float]: ...
+    def minimal_sets(self, dual: bool) -> Family:
+        """The least true sets that make the function true; if `dual`, false sets that make it false."""
+    def prime_implicants(self) -> Family:
+        """Sets over 2v for "v is true" and 2v + 1 for "v is false"."""
+    def coverage(self, q: Sequence[float], r: Sequence[float], effort: int) -> list[float]:
+        """P(some minimal set with the variable is true | the function is); NaN once `effort` is spent."""
 
-class Family: ...
+class Family:
+    """Sets of variables, kept as one zero-suppressed diagram for each independent module."""
+
+    @property
+    def variables(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def modules(self) -> int: ...
+    def order(self) -> list[int]: ...
+    def flat(self) -> Family: ...
+    def count(self) -> int: ...
+    def count_by_size(self) -> dict[int, int]: ...
+    def weigh(self, weights: Sequence[float]) -> float:
+        """The sum over the sets of the product of their weights."""
+    def contains(self, variables: Sequence[int]) -> bool: ...
+    def select(self, present: Sequence[int], absent: Sequence[int]) -> Family: ...
+    def within(self, costs: Sequence[float], limit: float) -> Family:
+        """The sets whose finite costs sum to at most `limit`."""
+    def ranked(self, weights: Sequence[float]) -> Iterator[tuple[list[int], float]]:
+        """The sets by falling product of weights, each with that product."""
+
+# The frontier sweeps. A variable of -1 marks an element that never fails. A link is (tail, head, variable),
+# and a bar is its two joints and three cosines for each. None means that the sweep has no answer.
+_Bars: TypeAlias = Sequence[tuple[Sequence[int], Sequence[float]]]
+
+def sweep_network(
+    variables: int,
+    nodes: Sequence[int],
+    links: Sequence[tuple[int, int, int]],
+    terminals: Sequence[int],
+    directed: bool,
+) -> Diagram | None: ...
+def truss_stands(freedoms: Sequence[int], bars: _Bars, tolerance: float) -> bool: ...
+def critical_bars(freedoms: Sequence[int], bars: _Bars, tolerance: float) -> list[int] | None: ...
+def sweep_truss(
+    freedoms: Sequence[int], bars: _Bars, tolerance: float, variables: Sequence[int]
+) -> tuple[Diagram | None, float]:
+    """The diagram, and the least value that was judged not to be zero."""

@@ -1,0 +1,45 @@
+// The building of one circuit under one variable order, which can be paused and taken up again.
+#pragma once
+
+#include "bdd.hpp"
+#include "circuit.hpp"
+
+namespace kernel {
+
+// What each variable of a circuit stands for.
+struct Leaves {
+    Vector<Edge> signs;  // 0 for its slot, 1 for the slot's complement, 2 and 3 for false and true.
+    Vector<u32> costs;   // Empty, unless the diagram need only be right within `allowance`.
+    u32 allowance = 0;
+};
+
+class Attempt {
+public:
+    // The circuit is a simplified one; `order` holds every variable that it uses.
+    Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order);
+
+    // Works until done or until `steps` have been spent in all. Call inside run_tasks.
+    void advance(u64 steps);
+
+    bool done() const { return next_ == circuit_.nodes(); }
+    u32 progress() const { return next_; }
+    const Bdd& bdd() const { return bdd_; }
+    const Vector<u32>& order() const { return order_; }
+    Edge edge(Literal literal) const { return edges_[literal >> 1] ^ (literal & 1); }
+
+private:
+    Edge apply(const Gate& gate);
+    Edge both(Edge f, Edge g);
+    Edge choose(Edge condition, Edge then, Edge otherwise);
+
+    const Circuit& circuit_;
+    Vector<u32> order_, costs_;
+    u32 allowance_;
+    Bdd bdd_;
+    Vector<Edge> edges_;
+    Vector<u32> uses_left_;
+    u32 next_;
+    std::size_t collect_at_;
+};
+
+}  // namespace kernel

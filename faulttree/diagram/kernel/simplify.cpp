@@ -1,0 +1,271 @@
+// Constant folding, merging of like gates, absorption, factoring and grouping.
+#include <algorithm>
+#include <cstdlib>
+
+#include "circuit.hpp"
+#include "store.hpp"
+
+namespace kernel {
+namespace {
+
+constexpr int kMostRounds = 8;
+
+struct ListHash {
+    std::size_t operator()(const Vector<u32>& list) const {
+        u32 hash = 0;
+        for (u32 item : list) hash = hash3(hash, item, 1);
+        return hash;
+    }
+};
+
+// Builds a circuit in which trivial gates are folded away and equal gates are one.
+class Rewriter {
+public:
+    explicit Rewriter(const Circuit& old) : old_(old), images_(old.nodes()) {
+        fresh.variables = old.variables;
+        for (u32 node = 1; node <= old.variables; ++node) images_[node] = 2 * node;
+    }
+
+    Literal image(Literal literal) const { return images_[literal >> 1] ^ (literal & 1); }
+    void set(u32 node, Literal literal) { images_[node] = literal; }
+
+    Vector<Literal> images(Vector<Literal> literals) const {
+        for (Literal& literal : literals) literal = image(literal);
+        return literals;
+    }
+
+    // Rewrites every gate in use; conjunction(node) gives the image of an And.
+    template <class Conjunction>
+    Circuit run(const Vector<u32>& fan_outs, Conjunction&& conjunction) {
+        Pacer pacer;
+        for (u32 node = old_.first_gate(); node < old_.nodes(); ++node) {
+            if (!fan_outs[node]) continue;
+            const Gate& gate = old_.gate(node);
+            pacer.step(gate.inputs.size());
+            switch (gate.kind) {
+                case Kind::And: set(node, conjunction(node)); break;
+                case Kind::Or: set(node, any(images(gate.inputs))); break;
+                case Kind::Xor: set(node, parity(images(gate.inputs))); break;
+                case Kind::AtLeast: set(node, vote(gate.k, images(gate.inputs))); break;
+            }
+        }
+        fresh.outputs = images(old_.outputs);
+        return std::move(fresh);
+    }
+
+    Literal all(const Vector<Literal>& inputs) {
+        Vector<Literal> kept;
+        ++stamp_;
+        stamps_.resize(2 * fresh.nodes());
+        for (Literal input : inputs) {
+            if (input == 0 || stamps_[input ^ 1] == stamp_) return 0;
+            if (input != 1 && stamps_[input] != stamp_) kept.push_back(input);
+            stamps_[input] = stamp_;
+        }
+        if (kept.size() <= 1) return kept.empty() ? 1 : kept[0];
+        return intern({Kind::And, 0, std::move(kept)});
+    }
+
+    Literal any(Vector<Literal> inputs) {
+        for (Literal& input : inputs) input ^= 1;
+        return all(inputs) ^ 1;
+    }
+
+    Circuit fresh;
+
+private:
+    Literal parity(const Vector<Literal>& inputs) {
+        Vector<Literal> kept;
+        Literal flip = 0;
+        for (Literal input : inputs) {
+            flip ^= input & 1;
+            if (input > 1) kept.push_back(input & ~1u);
+        }
+        if (kept.size() <= 1) return (kept.empty() ? 0 : kept[0]) ^ flip;
+        return intern({Kind::Xor, 0, std::move(kept)}) ^ flip;
+    }
+
+    Literal vote(u32 k, const Vector<Literal>& inputs) {
+        Vector<Literal> kept;
+        for (Literal input : inputs) {
+            if (input > 1) kept.push_back(input);
+            if (input == 1 && k) --k;
+        }
+        if (k == 0 || k > kept.size()) return k == 0;
+        if (k == 1) return any(std::move(kept));
+        if (k == kept.size()) return all(kept);
+        return intern({Kind::AtLeast, k, std::move(kept)});
+    }
+
+    // Inputs keep the order in which they were written, which variable orders draw on.
+    Literal intern(Gate gate) {
+        Vector<u32> key = gate.inputs;
+        std::sort(key.begin(), key.end());
+        key.push_back(gate.k);
+        key.push_back(static_cast<u32>(gate.kind));
+        const auto [entry, is_new] = known_.try_emplace(std::move(key), 0);
+        if (is_new) entry->second = fresh.add(std::move(gate));
+        return entry->second;
+    }
+
+    const Circuit& old_;
+    Vector<Literal> images_;
+    HashMap<Vector<u32>, Literal, ListHash> known_;
+    Vector<u32> stamps_;
+    u32 stamp_ = 0;
+};
+
+bool is_and(const Circuit& circuit, u32 node) { return circuit.is_gate(node) && circuit.gate(node).kind == Kind::And; }
+
+Circuit fold(const Circuit& circuit, const Settings& fixed) {
+    Rewriter rewriter(circuit);
+    for (const auto& [variable, value] : fixed) rewriter.set(variable + 1, value);
+    return rewriter.run(circuit.fan_outs(),
+                        [&](u32 node) { return rewriter.all(rewriter.images(circuit.gate(node).inputs)); });
+}
+
+// a & (b & c) becomes a & b & c where nothing else uses the inner gate.
+Circuit merge(const Circuit& circuit) {
+    const Vector<u32> fan_outs = circuit.fan_outs();
+    auto dissolves = [&](Literal input) { return !(input & 1) && fan_outs[input >> 1] == 1 && is_and(circuit, input >> 1); };
+    Vector<u32> remaining = fan_outs;
+    for (u32 node = circuit.first_gate(); node < circuit.nodes(); ++node)
+        if (fan_outs[node] && is_and(circuit, node))
+            for (Literal input : circuit.gate(node).inputs)
+                if (dissolves(input)) remaining[input >> 1] = 0;
+    Rewriter rewriter(circuit);
+    return rewriter.run(remaining, [&](u32 node) {
+        const Vector<Literal>& own = circuit.gate(node).inputs;
+        Vector<Literal> inputs, pending(own.rbegin(), own.rend());
+        while (!pending.empty()) {
+            const Literal input = pending.back();
+            pending.pop_back();
+            if (dissolves(input)) {
+                const Vector<Literal>& inner = circuit.gate(input >> 1).inputs;
+                pending.insert(pending.end(), inner.rbegin(), inner.rend());
+            } else {
+                inputs.push_back(rewriter.image(input));
+            }
+        }
+        return rewriter.all(inputs);
+    });
+}
+
+// Inputs that always stand together get a gate of their own, which is built once and is often a module.
+Circuit group(const Circuit& circuit) {
+    const Vector<u32> fan_outs = circuit.fan_outs();
+    Vector<Vector<u32>> parents(2 * circuit.nodes());
+    for (u32 node = circuit.first_gate(); node < circuit.nodes(); ++node)
+        if (fan_outs[node] && is_and(circuit, node))
+            for (Literal input : circuit.gate(node).inputs) parents[input].push_back(node);
+    HashMap<Vector<u32>, u32, ListHash> numbers;
+    Vector<u32> teams(parents.size(), kBottom);
+    for (Literal literal = 2; literal < parents.size(); ++literal)
+        if (parents[literal].size() > 1)
+            teams[literal] = numbers.try_emplace(std::move(parents[literal]), size32(numbers)).first->second;
+    Rewriter rewriter(circuit);
+    Vector<Vector<Literal>> members(numbers.size());
+    return rewriter.run(fan_outs, [&](u32 node) {
+        const Vector<Literal>& own = circuit.gate(node).inputs;
+        for (Literal input : own)
+            if (teams[input] != kBottom) members[teams[input]].push_back(rewriter.image(input));
+        Vector<Literal> inputs;
+        for (Literal input : own) {
+            if (teams[input] == kBottom) {
+                inputs.push_back(rewriter.image(input));
+            } else {
+                inputs.push_back(rewriter.all(members[teams[input]]));
+                members[teams[input]].clear();
+            }
+        }
+        return rewriter.all(inputs);
+    });
+}
+
+// a & (a | b) becomes a, and (a | b) & (a | c) becomes a | b & c; by duality the same for the other gate.
+Circuit factor(const Circuit& circuit) {
+    const Vector<u32> fan_outs = circuit.fan_outs();
+    const bool shared_too = std::getenv("FT_SHARED");
+    Rewriter rewriter(circuit);
+    Vector<u32> asserted(2 * circuit.nodes());
+    return rewriter.run(fan_outs, [&](u32 node) {
+        const Vector<Literal>& own = circuit.gate(node).inputs;
+        for (Literal input : own) asserted[input] = node;
+        // A clause is a negated And. Those that only this gate uses are opened.
+        Vector<Literal> inputs;
+        Vector<Vector<Literal>> clauses;
+        Vector<std::size_t> places;
+        for (Literal input : own) {
+            if (input & 1 && is_and(circuit, input >> 1)) {
+                const Vector<Literal>& inner = circuit.gate(input >> 1).inputs;
+                if (std::any_of(inner.begin(), inner.end(), [&](Literal x) { return asserted[x ^ 1] == node; })) continue;
+                if (fan_outs[input >> 1] == 1 || shared_too) {
+                    clauses.emplace_back();
+                    for (Literal x : inner)
+                        if (asserted[x] != node) clauses.back().push_back(rewriter.image(x));
+                    places.push_back(inputs.size());
+                    inputs.push_back(1);
+                    continue;
+                }
+            }
+            inputs.push_back(rewriter.image(input));
+        }
+        HashMap<Literal, Vector<u32>> holders;
+        Vector<Literal> common;
+        for (u32 i = 0; i < clauses.size(); ++i)
+            for (Literal x : clauses[i]) {
+                Vector<u32>& list = holders[x];
+                if (!list.empty() && list.back() == i) continue;
+                list.push_back(i);
+                if (list.size() == 2) common.push_back(x);
+            }
+        std::stable_sort(common.begin(), common.end(),
+                         [&](Literal a, Literal b) { return holders[a].size() > holders[b].size(); });
+        Vector<char> taken(clauses.size());
+        for (Literal x : common) {
+            Vector<u32>& list = holders[x];
+            list.erase(std::remove_if(list.begin(), list.end(), [&](u32 i) { return taken[i]; }), list.end());
+            if (list.size() < 2) continue;
+            Vector<Literal> rests;
+            for (u32 i : list) {
+                taken[i] = 1;
+                clauses[i].erase(std::remove(clauses[i].begin(), clauses[i].end(), x), clauses[i].end());
+                rests.push_back(rewriter.all(clauses[i]));
+            }
+            inputs[places[list[0]]] = rewriter.all({x, rewriter.any(std::move(rests))}) ^ 1;
+        }
+        for (u32 i = 0; i < clauses.size(); ++i)
+            if (!taken[i]) inputs[places[i]] = rewriter.all(clauses[i]) ^ 1;
+        return rewriter.all(inputs);
+    });
+}
+
+std::size_t wires(const Circuit& circuit) {
+    std::size_t total = 0;
+    for (u32 count : circuit.fan_outs()) total += count;
+    return total;
+}
+
+}  // namespace
+
+Vector<u32> Circuit::fan_outs() const {
+    Vector<u32> counts(nodes());
+    for (Literal output : outputs) ++counts[output >> 1];
+    for (u32 node = nodes(); node-- > first_gate();)
+        if (counts[node])
+            for (Literal input : gate(node).inputs) ++counts[input >> 1];
+    return counts;
+}
+
+Circuit simplify(const Circuit& circuit, const Settings& fixed) {
+    Circuit best = merge(fold(circuit, fixed));
+    for (int round = 0; round < kMostRounds; ++round) {
+        const std::size_t before = wires(best);
+        best = merge(group(best));
+        if (!std::getenv("FT_NOFACTOR")) best = merge(factor(best));
+        if (wires(best) == before) break;
+    }
+    return best;
+}
+
+}  // namespace kernel
