@@ -40,7 +40,6 @@ _TOKEN = re.compile(
 )
 _HINTS = {"&": " Join conditions with 'and'.", "|": " Join conditions with 'or'.", "=": " Compare with '=='."}
 
-# A step is ("number", value), ("name", text) or (operation, number of operands).
 _Step = tuple[str, Any]
 
 
@@ -63,6 +62,9 @@ class Formula:
     ----------
     names
         The names it uses, in order of first use.
+    steps
+        The formula in postfix order. Each step is ``("number", value)``, ``("name", text)``, or an
+        operator, ``"negate"`` or function with the number of operands that it takes from the stack.
 
     Examples
     --------
@@ -81,15 +83,15 @@ class Formula:
         if len(text) > MAX_LENGTH:
             raise InputError(f"A formula has {len(text):,} characters; at most {MAX_LENGTH:,} are allowed.")
         self.text = text
-        self._steps = _Parser(text).parse()
-        self.names: tuple[str, ...] = tuple(dict.fromkeys(a for kind, a in self._steps if kind == "name"))
+        self.steps = _Parser(text).parse()
+        self.names: tuple[str, ...] = tuple(dict.fromkeys(a for kind, a in self.steps if kind == "name"))
         if names is not None:
             self._require(set(names))
 
     @property
     def is_condition(self) -> bool:
         """Whether the whole formula is a comparison, and so gives only 1 or 0."""
-        return self._steps[-1][0] in (*_COMPARISONS, "and", "or", "not")
+        return self.steps[-1][0] in (*_COMPARISONS, "and", "or", "not")
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         """Evaluate on numbers or arrays, which broadcast. The result is NaN where it is undefined."""
@@ -98,7 +100,7 @@ class Formula:
         operations = _operations()
         stack: list[Any] = []
         with np.errstate(all="ignore"):
-            for kind, argument in self._steps:
+            for kind, argument in self.steps:
                 if kind == "number":
                     stack.append(argument)
                 elif kind == "name":
@@ -127,10 +129,10 @@ class Formula:
                 )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Formula) and self._steps == other._steps
+        return isinstance(other, Formula) and self.steps == other.steps
 
     def __hash__(self) -> int:
-        return hash(self._steps)
+        return hash(self.steps)
 
     def __repr__(self) -> str:
         return f"Formula({_excerpt(self.text)})"
@@ -260,7 +262,7 @@ def _operations() -> dict[str, Callable[..., Any]]:
         return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, function(a, b))
 
     def power(base: Any, exponent: Any) -> Any:
-        if np.ndim(exponent) == 0 and exponent != 0 and not math.isnan(exponent):
+        if isinstance(exponent, float) and exponent != 0 and not math.isnan(exponent):
             return np.asarray(base) ** float(exponent)
         return strict(np.power)(base, exponent)
 

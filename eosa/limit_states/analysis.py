@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -25,7 +26,7 @@ _TOLERANCE = 0.10
 _SURE = 3.0  # standard errors between a verdict and the tolerance
 _CHECK_COV = 0.005
 _CHECK_NUMBERS = 60_000_000
-_OWN_TOLERANCE = 0.25  # for a single limit state's probability
+_OWN_TOLERANCE = math.log(1.5)  # a single limit state's probability may be off by this factor
 _BEYOND_SAMPLING = 1e-100
 
 
@@ -35,7 +36,7 @@ def analyze(
     """Do the work of `LimitStateModel.analyze`, leaving the warnings on the result."""
     if method is not None and method not in METHODS:
         raise InputError(
-            f"The method for limit states is {method!r}; use one of {', '.join(METHODS)}.{suggest(method, METHODS)}"
+            f"The method is {method!r}; limit states take {', '.join(METHODS)}.{suggest(method, METHODS)}"
         )
     if not check and method not in ("form", "sorm"):
         raise InputError("To skip the check, name the method: 'form' or 'sorm'.")
@@ -128,9 +129,10 @@ def _checked(
     what, claimed, found = ("failure probability", failure, sample.failure)
     if found.probability >= 0.5:
         what, claimed, found = ("reliability", survival, sample.survival)
+    verdict = "is not" if error - doubt > _TOLERANCE else "may not be"
     trouble = (
         f"{label} gives a {what} of {claimed:.3g}, but a sample gives {found.interval[0]:.3g} to "
-        f"{found.interval[1]:.3g}, so it {'is not' if error - doubt > _TOLERANCE else 'may not be'} within 10%."
+        f"{found.interval[1]:.3g}, so it {verdict} within 10%."
     )
     return checked, " ".join([trouble, *several])
 
@@ -139,8 +141,8 @@ def _partition_notes(result: LimitStateResult, failure: float) -> list[str]:
     if abs(result.failure_probability - failure) <= _TOLERANCE * failure:
         return []
     return [
-        f"The partition {result.partition!r} gives a failure probability of {result.failure_probability:.3g}, "
-        f"where the limit states' true correlations give {failure:.3g}."
+        f"The partition {result.partition!r} gives a failure probability of "
+        f"{result.failure_probability:.3g}, where the limit states' true correlations give {failure:.3g}."
     ]
 
 
@@ -153,9 +155,12 @@ def _own_notes(model: LimitStateModel, result: LimitStateResult, sample: Sample)
         result.probabilities.items(), model.margins(sample.points).T, strict=True
     ):
         found = sample.estimate(~(margins > 0))
-        if found.cov < 0.2 and abs(claimed / found.probability - 1) > _OWN_TOLERANCE + _SURE * found.cov:
+        if (
+            found.cov < 0.4
+            and abs(math.log(max(claimed, 1e-300) / found.probability)) > _OWN_TOLERANCE + _SURE * found.cov
+        ):
             notes.append(
-                f"{result.method.upper()} gives limit state {name!r} a probability of {claimed:.3g}, but a sample "
-                f"gives {found.probability:.3g}. The total holds; for the modes use the method 'sampling'."
+                f"{result.method.upper()} gives limit state {name!r} a probability of {claimed:.3g}, but a "
+                f"sample gives {found.probability:.3g}. The total holds; for the modes use sampling."
             )
     return notes

@@ -25,6 +25,7 @@ from eosa.limit_states.variables import Normal, finite_number
 __all__ = ["CriticalSets", "Rating"]
 
 _FAR = 40.0
+_SEARCH_SAMPLES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class CriticalSets:
 
     def at_load(self, load: float, *, seed: int = 0) -> Rating:
         """Return the reliability under a load."""
-        rating = self._rate(finite_number(load, "The load"), seed)
+        rating = self._rate(finite_number(load, "The load"), Settings(seed=seed))
         for message in rating.warnings:
             warnings.warn(message, AnalysisWarning, stacklevel=2)
         return rating
@@ -131,7 +132,7 @@ class CriticalSets:
         @cache
         def excess(load: float) -> float:
             try:
-                rating = self._rate(load, seed)
+                rating = self._rate(load, Settings(seed=seed, max_samples=_SEARCH_SAMPLES))
             except ConvergenceError:  # outside the range of bounded capacities
                 return math.copysign(_FAR, centre - load)
             fails, stands = rating.failure_probability, rating.reliability
@@ -153,9 +154,9 @@ class CriticalSets:
     def _is_normal(self) -> bool:
         return all(isinstance(variable, Normal) for variable in self._model.variables.values())
 
-    def _rate(self, load: float, seed: int) -> Rating:
+    def _rate(self, load: float, settings: Settings) -> Rating:
         if not self._is_normal():
-            sample = sample_system(self.model(load), [], Settings(seed=seed))
+            sample = sample_system(self.model(load), [], settings)
             found = sample.failure
             return Rating(
                 load,

@@ -108,7 +108,8 @@ class Sample:
 
     def _estimate(self, indices: NDArray[np.intp]) -> Estimate:
         count = self._batch_count
-        return batch_estimate(count * np.bincount(self.batches[indices], self.weights[indices], count))
+        totals = np.bincount(self.batches[indices], self.weights[indices], count)
+        return batch_estimate(np.asarray(count * totals, dtype=float))
 
 
 def batch_estimate(totals: Array, least_error: float = 0.0) -> Estimate:

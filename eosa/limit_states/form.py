@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from eosa.budget import checkpoint
+from eosa.budget import checkpoint, require_memory
 from eosa.errors import ConvergenceError
 from eosa.limit_states.variables import Array
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["DesignPoint", "Surface", "find_design_point"]
 
 _STEP = 1e-4
-_ON_SURFACE, _ALIGNED, _NEARLY_ALIGNED = 1e-9, 1e-6, 1e-4
+_ON_SURFACE, _ALIGNED, _NEARLY_ALIGNED = 1e-9, 1e-8, 1e-4
 _ITERATIONS = 40
 _RESTARTS = 6
 _RAYS, _MOST_AXES = 64, 200
@@ -78,6 +78,7 @@ class Surface:
         self.model, self.state = model, model.limit_states[name]
         places = {variable: place for place, variable in enumerate(model.variables)}
         used = [places[variable] for variable in self.state.variables]
+        require_memory(80 * len(used) * len(places), f"the gradients of limit state {name!r}")
         self.basis: Array
         self.mixing: Array
         if model.factor is None:
@@ -195,7 +196,7 @@ def _search(surface: Surface, start: Array, at_origin: float) -> _Plane | None:
     if plane is None and point is not start:
         plane = _minimise(surface, point)
     # A plane that puts the origin on the wrong side belongs to the far side of a region.
-    return None if plane is None or plane.beta * np.sign(at_origin) < -_ALIGNED else plane
+    return None if plane is None or plane.beta * np.sign(at_origin) < -_NEARLY_ALIGNED else plane
 
 
 def _iterate(surface: Surface, point: Array) -> tuple[Array, _Plane | None]:
@@ -213,7 +214,7 @@ def _iterate(surface: Surface, point: Array) -> tuple[Array, _Plane | None]:
             return point, _Plane(beta, direction)
         penalty = 2 * max(math.sqrt(point @ point), min(abs(beta), 10), 0.1) / size
         merit = point @ point / 2 + penalty * abs(value)
-        descent = min(point @ step - penalty * abs(value), 0)
+        descent = min(float(point @ step) - penalty * abs(value), 0.0)
         length = min(1, max(10, math.sqrt(point @ point)) / max(math.sqrt(step @ step), 1))
         for _ in range(25):
             trial = point + length * step

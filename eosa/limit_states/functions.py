@@ -5,6 +5,8 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,9 +49,8 @@ class LimitState:
         self.constants = tuple(used for used in names if used in constants)
         if not self.variables:
             raise self._error("uses no random variable.")
-        self._takes_arrays = True
         if not isinstance(self.definition, Formula):
-            self._try_out(variables, constants)
+            self._takes_arrays = self._try_out(self.definition, variables, constants)
         elif self.definition.is_condition:
             raise self._error(_CONDITION)
 
@@ -58,21 +59,28 @@ class LimitState:
         fixed = {name: constants[name] for name in self.constants}
         if isinstance(self.definition, Formula):
             return np.asarray(self.definition({**values, **fixed}))
-        function = self.definition
+        function = partial(self.definition, **fixed)
         with np.errstate(all="ignore"):
             if self._takes_arrays:
-                try:
-                    return self._numbers(function(**{v: values[v].copy() for v in self.variables}, **fixed))
-                except (ValueError, ArithmeticError):
-                    pass  # undefined somewhere: find out where, point by point
-            results = []
-            for row in zip(*(values[name].tolist() for name in self.variables), strict=True):
-                checkpoint()
-                try:
-                    results.append(function(**dict(zip(self.variables, row, strict=True)), **fixed))
-                except (ValueError, ArithmeticError):
-                    results.append(math.nan)
-        return self._numbers(results)
+                # If it is undefined somewhere, find out where, point by point.
+                with suppress(ValueError, ArithmeticError):
+                    return self._together(function, values)
+            return self._singly(function, values)[0]
+
+    def _together(self, function: Callable[..., Any], values: Mapping[str, Array]) -> Array:
+        result = self._numbers(function(**{name: values[name].copy() for name in self.variables}))
+        return result.reshape(values[self.variables[0]].shape)
+
+    def _singly(self, function: Callable[..., Any], values: Mapping[str, Array]) -> tuple[Array, list[str]]:
+        results, complaints = [], []
+        for row in zip(*(values[name].tolist() for name in self.variables), strict=True):
+            checkpoint()
+            try:
+                results.append(function(**dict(zip(self.variables, row, strict=True))))
+            except (ValueError, ArithmeticError) as error:
+                results.append(math.nan)
+                complaints.append(repr(error))
+        return self._numbers(results), complaints
 
     def _names(self, known: Mapping[str, object]) -> tuple[str, ...]:
         if isinstance(self.definition, Formula):
@@ -87,23 +95,25 @@ class LimitState:
             return tuple(known)
         return tuple(p.name for p in parameters if p.name in known or p.default is p.empty)
 
-    def _try_out(self, variables: Mapping[str, Variable], constants: Mapping[str, float]) -> None:
+    def _try_out(
+        self, function: Callable[..., Any], variables: Mapping[str, Variable], constants: Mapping[str, float]
+    ) -> bool:
+        """Return whether the function may be given arrays."""
         random = np.random.default_rng(0)
         trial = {
             name: variables[name].from_normal(random.normal(size=_TRIAL_POINTS)) for name in self.variables
         }
-        self._takes_arrays = False
-        singly = self(trial, constants)
-        self._takes_arrays = True
-        try:
-            together = self(trial, constants)
-        except Exception:  # whatever a function written for single numbers raises on arrays
-            together = np.empty(0)
-        if singly.shape != (_TRIAL_POINTS,):
-            raise self._error("must return one number.")
-        self._takes_arrays = together.shape == singly.shape and np.allclose(
-            together, singly, rtol=1e-9, atol=0, equal_nan=True
-        )
+        function = partial(function, **{name: constants[name] for name in self.constants})
+        with np.errstate(all="ignore"):
+            singly, complaints = self._singly(function, trial)
+            if len(complaints) == _TRIAL_POINTS:
+                raise self._error(f"raised {complaints[0]} at every point tried.")
+            if singly.shape != (_TRIAL_POINTS,):
+                raise self._error("must return one number.")
+            try:
+                return bool(np.allclose(self._together(function, trial), singly, 1e-9, 0, equal_nan=True))
+            except Exception:  # whatever a function written for single numbers raises on arrays
+                return False
 
     def _numbers(self, results: Any) -> Array:
         array = np.asarray(results)

@@ -27,7 +27,8 @@ MAX_EXACT = 12
 _NO_VARIANCE = 1e-10
 _SEED = 20_000
 _REPLICATES = 8
-_QUADRATURE_TOLERANCE = 1e-5
+_QUADRATURE_STEPS = {1: (1.0,), 2: (1 / 16, 1 / 256), 3: (1 / 8, 1 / 20)}  # by the matrix's rank
+_QUADRATURE_TOLERANCE = 1e-4
 _FAR = 40.0  # the normal tail beyond this is zero in doubles
 
 
@@ -85,11 +86,14 @@ class JointNormal:
         ranked = list(np.argsort(-self.betas, kind="stable").tolist() if order is None else order)
         count = len(ranked)
         rank = triangular_factor(self.correlations).shape[1]
-        if rank <= 3:
-            table = self._tabulate(ranked, *_quadrature(max(rank - 1, 1)), split=split)
-            # The second rule has half the points and far more error, so this overstates that of the first.
-            fine, error = table[:, 0], np.abs(table[:, 0] - table[:, 1])
-            if np.all(error <= np.minimum(_QUADRATURE_TOLERANCE * fine[1:].sum(), fine / 20)):
+        steps = _QUADRATURE_STEPS.get(rank, ())
+        for step in steps:
+            fine, coarse = self._tabulate(ranked, *_quadrature(max(rank - 1, 1), step), split=split).T
+            # The coarse rule has far more error, so their difference overstates that of the fine one.
+            error = fine - coarse
+            as_a_whole = np.abs(error).max() <= _QUADRATURE_TOLERANCE * fine[1:].sum()
+            if as_a_whole and (step == steps[-1] or np.all(np.abs(error) <= fine / 100)):
+                error = np.clip(error, -fine, fine)
                 return np.stack([fine - error, fine + error], axis=1)
         power = min(11, 18 - count) if split else max(min(11, int(math.log2(2**21 / count**2))), 5)
         return self._tabulate(ranked, *_quasi_random(max(rank - 1, 1), power), split=split)
@@ -169,7 +173,7 @@ def checked_correlations(matrix: ArrayLike, size: int) -> Array:
             f"The correlations contradict each other: their matrix has the eigenvalue {least:.3g}, "
             "and must be positive semi-definite."
         )
-    return np.clip(array, -1, 1)
+    return np.asarray(np.clip(array, -1, 1))
 
 
 def triangular_factor(matrix: Array) -> Array:
@@ -212,9 +216,9 @@ def _tanh_sinh(step: float) -> tuple[Array, Array]:
 
 
 @cache
-def _quadrature(dimension: int) -> tuple[Array, Array]:
+def _quadrature(dimension: int, step: float) -> tuple[Array, Array]:
     """Return the nodes of a product rule, with its weights and those of the rule on every other node."""
-    line, fine = _tanh_sinh(1 / 6)
+    line, fine = _tanh_sinh(step)
     coarse = np.where(np.arange(len(fine)) % 2, 0.0, fine)
     grid = np.indices((len(line),) * dimension).reshape(dimension, -1).T
     return line[grid], np.stack([(rule / rule.sum())[grid].prod(axis=1) for rule in (fine, coarse)], axis=1)

@@ -38,7 +38,7 @@ def normal_correlation(first: object, second: object, correlation: float) -> flo
 
 
 def correlation_matrix(names: list[str], given: Mapping[tuple[str, str], float] | ArrayLike) -> Array:
-    """Return the checked correlation matrix of the variables, from a matrix or from a value for some pairs."""
+    """Return the checked correlation matrix of the variables, given whole or for some pairs."""
     if hasattr(given, "loc") and hasattr(given, "columns"):  # a pandas table goes by its labels
         table = given.to_dict()  # type: ignore[union-attr]
         given = {(a, b): value for a, row in table.items() for b, value in row.items() if a != b}

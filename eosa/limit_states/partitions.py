@@ -40,7 +40,7 @@ MAX_INDEPENDENT = 16
 
 @dataclass(frozen=True)
 class Patterns:
-    """Disjoint modes: a row of flags for the failed limit states, and a column of probabilities per integration."""
+    """Disjoint modes, one a row: flags for the failed limit states, and a probability per integration."""
 
     failed: NDArray[np.bool_]
     probabilities: Array
@@ -51,13 +51,13 @@ def check_partition(model: LimitStateModel, partition: str) -> None:
     """Raise `InputError` unless the partition exists and suits the model."""
     if partition not in PARTITIONS:
         raise InputError(
-            f"The partition is {partition!r}; use one of {', '.join(PARTITIONS)}.{suggest(partition, PARTITIONS)}"
+            f"The partition is {partition!r}; use {', '.join(PARTITIONS)}.{suggest(partition, PARTITIONS)}"
         )
     count = len(model.limit_states)
     most = {"exact": MAX_EXACT, "independent": MAX_INDEPENDENT}.get(partition, count)
     if count > most:
         raise InputError(
-            f"The partition {partition!r} is offered for up to {most} limit states, and the model has {count}. "
+            f"The partition {partition!r} is offered for up to {most} limit states; the model has {count}. "
             f"Use the method 'sampling'{', or the partition ' + repr('pairwise') if model.is_series else ''}."
         )
     if partition in ("pairwise", "exclusive") and not model.is_series:
@@ -116,7 +116,7 @@ def _pairwise(betas: Array, joint: Array) -> Patterns:
     alone = joint.diagonal() - (joint - np.diag(joint.diagonal())).sum(axis=1)
     floored = int(np.count_nonzero(alone < -1e-9 * joint.diagonal()))
     notes = (
-        f"In the partition 'pairwise', the pairs of {floored} limit state(s) outweigh the limit state itself. "
+        f"In the partition 'pairwise', {floored} limit state(s) are less likely than their pairs' sum. "
         "Three or more often fail together, so the failure probability can be several times too large.",
     )
     failed = np.vstack([single, single[first] | single[second]])
@@ -134,8 +134,8 @@ def _with_intact(
     total = math.fsum(probabilities)
     if total > 1 + 1e-12:
         raise NoAnswerError(
-            f"The failure modes of the partition {partition!r} sum to {total:.3g}, more than 1: the limit states "
-            "overlap too much for it. Use the partition 'exact' or the method 'sampling'."
+            f"The failure modes of the partition {partition!r} sum to {total:.3g}, more than 1: the limit "
+            "states overlap too much for it. Use the partition 'exact' or the method 'sampling'."
         )
     intact = special.ndtr(betas[0]) if len(betas) == 1 else max(1 - total, 0.0)
     return Patterns(

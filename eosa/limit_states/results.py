@@ -108,7 +108,7 @@ class LimitStateResult(Tabular):
         return Table.from_records("Limit states", records, self._how())
 
     def pairs(self) -> Table:
-        """Return each pair's correlation, joint probability and degree of dependence, P_ij / min(P_i, P_j)."""
+        """Return each pair's correlation, probability P_ij and dependence, P_ij / min(P_i, P_j)."""
         rows = []
         for (i, first), (j, second) in combinations(enumerate(self.probabilities), 2):
             both, least = float(self.joint[i, j]), float(min(self.joint[i, i], self.joint[j, j]))

@@ -88,7 +88,7 @@ def sampled_result(
     ]
     probabilities = np.array([estimate.probability for estimate in estimates])
     modes = event_system(model, patterns, probabilities)
-    by_failed = {
+    by_failed: dict[object, Estimate] = {
         frozenset(compress(model.limit_states, row)): e for row, e in zip(patterns, estimates, strict=True)
     }
     own = {
@@ -106,7 +106,7 @@ def sampled_result(
         joint=(patterns.T * probabilities) @ patterns,
         sample=sample,
         estimates=own,
-        mode_estimates={mode.name: by_failed[mode.failed or frozenset()] for mode in modes.list_modes()},
+        mode_estimates={mode.name: by_failed[mode.failed] for mode in modes.list_modes()},
         undefined=float(sample.weights[undefined.any(axis=1)].sum()),
         warnings=tuple(notes),
     )
@@ -119,7 +119,7 @@ def _with_damaged_states(
     sample: Sample,
     failed: NDArray[np.bool_],
 ) -> tuple[Sample, NDArray[np.bool_]]:
-    """Replace the few points where limit states fail and the system stands by a sample aimed at them.
+    """Replace the few points where limit states fail and the system stands by a sample aimed there.
 
     The redundancy rests on these modes, which are rare too but lie outside the region of failure.
     """
@@ -153,7 +153,7 @@ def _undefined_notes(model: LimitStateModel, sample: Sample, undefined: NDArray[
         if weight > _NEGLIGIBLE * sample.failure.probability:
             share = sample.weights[column & sample.failed].sum() / sample.failure.probability
             notes.append(
-                f"Limit state {name!r} is undefined at a share of {weight:.3g} of the points, by probability. "
+                f"Limit state {name!r} is undefined at a share of {weight:.3g} of the points, by weight. "
                 f"They count as its failure, and make up {100 * share:.3g}% of the failure probability."
             )
     return notes

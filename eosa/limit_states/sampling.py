@@ -39,6 +39,7 @@ _COMMON = 0.05  # above this probability a plain sample is cheap enough
 _NUMBERS_PER_BATCH = 500_000
 _NUMBERS_KEPT = 30_000
 _OTHER_SIDE = 100
+_FEW_HITS = 10
 
 
 @dataclass(frozen=True)
@@ -149,16 +150,18 @@ def draw_sample(
     require_memory(60 * _PILOT * dimension, "sampling")
     event = _Event(score)
     centres = np.asarray([] if hints is None else hints, dtype=float).reshape(-1, dimension)
-    plan = _choose(event, scheme, centres, min(max(most // 50, 200), _PILOT), np.random.default_rng(seed))
+    # Few variables leave little room for a region to hide in, so a quick verdict can explore less.
+    pilot = min(max(most // 50, 200), _PILOT // 2 if enough and dimension <= 10 else _PILOT)
+    plan = _choose(event, scheme, centres, pilot, np.random.default_rng(seed))
     target = cov or (_SUBSET_COV if plan.scheme == "subset" else _COV)
 
-    size = 1.2 * plan.variance / target**2 / _BATCHES / (16 if enough else 1)
-    size = max(min(size, _NUMBERS_PER_BATCH / dimension), 2000 if plan.scheme == "subset" else 200)
+    size = 1.2 * plan.variance / target**2 / _BATCHES / (12 if enough else 1)
+    size = max(min(size, _NUMBERS_PER_BATCH / max(dimension, 25)), 2000 if plan.scheme == "subset" else 200)
     size = int(max(min(size, most / _BATCHES / plan.passes), 2))
     allowed = max(most // (size * plan.passes * GROUPS) * GROUPS, _BATCHES)
     run = partial(_run_batch, event, plan, dimension, size, seed)
     batches: list[_Batch] = []
-    wanted = _BATCHES
+    wanted = _BATCHES // 2 if enough else _BATCHES
     while True:
         batches += run_all(run, range(len(batches), wanted), executor)
         # Stratified batches can all count the same, so one point's worth of error is always assumed.
@@ -259,6 +262,8 @@ def _choose(event: _Event, scheme: str, hints: Array, size: int, random: Generat
     ladder, climbed, rough = climb(event, points, values, random)
     levels = len(ladder.thresholds) + 1
     subset = _Plan("subset", 30.0 * levels, ladder, passes=levels)
+    if len(climbed) < _FEW_HITS:  # the pilot stalled, and subset simulation would too
+        rough = 0.0
     fitted, held_out = np.array_split(climbed, 2)
     found = np.concatenate([fitted, scout(event, dimension, size, random)])
     if not len(found) and not len(hints):
@@ -300,11 +305,11 @@ def _run_batch(event: _Event, plan: _Plan, dimension: int, size: int, seed: int,
         total = float(weights.sum())
         plain = random.standard_normal((min(_OTHER_SIDE, size), dimension))
         inside = event(plain) <= 0
-    room = max(_NUMBERS_KEPT // dimension, _OTHER_SIDE)
+    room = max(_NUMBERS_KEPT // max(dimension, 15), _OTHER_SIDE)
     if len(hits) > room and total:
         kept = random.choice(len(hits), room, replace=False)
         hits, weights = hits[kept], weights[kept] * (total / weights[kept].sum())
-    others = plain[~inside][:room]
+    others = plain[~inside][: room if index < 2 * _BATCHES else _OTHER_SIDE]
     return _Batch(
         total,
         np.concatenate([hits, others]),

@@ -1,4 +1,4 @@
-"""Derivatives of the failure probability and the entropies by the variables' means and standard deviations."""
+"""Derivatives of the failure probability and the entropies by each mean and standard deviation."""
 
 from __future__ import annotations
 

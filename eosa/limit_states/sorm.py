@@ -30,16 +30,19 @@ class SecondOrder:
     curvatures
         The principal curvatures κ; positive where the surface bends into the failure side.
     probability, beta
-        By Hohenbichler and Rackwitz's formula, Φ(−β) Π (1 + κ φ(β) / Φ(−β))^(−1/2), and the index
-        with that probability. These are what the analysis uses.
-    breitung
-        The probability by Breitung's formula, Φ(−β) Π (1 + κ β)^(−1/2), for comparison.
+        The corrected probability, and the index that has it.
+    formula
+        ``"tvedt"``, or ``"hohenbichler"`` where Tvedt's three-term formula is undefined.
+    breitung, hohenbichler
+        For comparison, Φ(−β) Π (1 + c κ)^(−1/2) with c = β and with c = φ(β) / Φ(−β).
     """
 
     curvatures: tuple[float, ...]
     probability: float
     beta: float
+    formula: str
     breitung: float
+    hohenbichler: float
 
 
 def second_order(model: LimitStateModel, name: str, design: DesignPoint) -> SecondOrder:
@@ -61,15 +64,26 @@ def second_order(model: LimitStateModel, name: str, design: DesignPoint) -> Seco
     sign, distance = math.copysign(1, design.beta), abs(design.beta)
     log_tail = float(special.log_ndtr(-distance))
     hazard = math.exp(-(distance**2) / 2 - log_tail) / math.sqrt(2 * math.pi)
-    if np.any(sign * hazard * curvatures <= -1):
+    bends = sign * curvatures
+
+    def factor(c: complex) -> float:
+        """Return the real part of Π (1 + c κ)^(−1/2); NaN if the surface bends too sharply for it."""
+        return (
+            float(np.exp(-np.log(1 + c * bends).sum() / 2).real) if np.all(c.real * bends > -1) else math.nan
+        )
+
+    def index(correction: float) -> float:
+        log = log_tail + math.log(correction) if correction > 0 else math.nan
+        return -sign * float(special.ndtri_exp(log)) if log < 0 else math.nan
+
+    plain = factor(distance)
+    rest = plain - factor(distance + 1) + (distance + 1) * (plain - factor(distance + 1j))
+    tvedt, hohenbichler = index(plain + (distance - hazard) * rest), index(factor(hazard))
+    beta, formula = (hohenbichler, "hohenbichler") if math.isnan(tvedt) else (tvedt, "tvedt")
+    if math.isnan(beta):
         raise _no_answer(name, "bends too sharply towards the origin")
-    corrected, breitung = (log_tail - np.log1p(sign * c * curvatures).sum() / 2 for c in (hazard, distance))
-    if corrected >= 0:
-        raise _no_answer(name, "bends too sharply towards the origin")
-    beta, other = (-sign * float(special.ndtri_exp(log)) for log in (corrected, breitung))
-    return SecondOrder(
-        tuple(curvatures.tolist()), float(special.ndtr(-beta)), beta, float(special.ndtr(-other))
-    )
+    probability, *others = special.ndtr([-beta, -index(plain), -hohenbichler]).tolist()
+    return SecondOrder(tuple(curvatures.tolist()), probability, beta, formula, *others)
 
 
 def _no_answer(name: str, trouble: str) -> ConvergenceError:

@@ -103,7 +103,8 @@ def scout(score: Score, dimension: int, size: int, random: Generator) -> Array:
 
 def _spread_over(indices: NDArray[np.intp], count: int, random: Generator) -> NDArray[np.intp]:
     """Pick `count` of the indices by systematic resampling."""
-    return indices[((np.arange(count) + random.random()) * len(indices) / count).astype(int)]
+    places = (np.arange(count) + random.random()) * len(indices) / count
+    return np.take(indices, places.astype(np.intp), mode="clip")
 
 
 def _walk(

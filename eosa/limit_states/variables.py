@@ -80,7 +80,7 @@ class Variable(ABC):
         """Return the value that is not exceeded (or, with `upper`, is exceeded) with this probability."""
         p = np.asarray(probability, dtype=float)
         if not np.all((p >= 0) & (p <= 1)):
-            raise InputError(f"The probability of a fractile is {probability}; use a value from 0 to 1.")
+            raise InputError(f"The probability of a fractile is {probability!r}; use a value from 0 to 1.")
         return self.from_normal(-special.ndtri(p) if upper else special.ndtri(p))
 
     def with_moments(self, mean: float | None = None, std: float | None = None) -> Variable:
@@ -378,7 +378,7 @@ def finite_number(value: object, what: str) -> float:
     """Return `value` as a float, or raise `InputError` with a sentence that starts with `what`."""
     if value is None:
         raise InputError(f"{what} is missing.")
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:  # type: ignore[arg-type,operator]
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:  # type: ignore[operator]
         raise InputError(f"{what} is {value!r}; give a finite number.", value=value)
     return float(value)
 
@@ -425,7 +425,7 @@ def _weibull_cov(shape: float) -> float:
 def _index(below: Array, above: Array) -> Array:
     """Return the standard normal value with these tails, from the smaller and so more accurate one."""
     size = special.ndtri(np.minimum(below, above))
-    return np.where(below < above, size, -size)
+    return np.asarray(np.where(below < above, size, -size))
 
 
 def _by_tail(u: Array, lower: Any, upper: Any) -> Array:

@@ -94,11 +94,7 @@ def _limit_state(result: LimitStateResult, name: str) -> dict[str, Any]:
         record |= _design(design)
         record["other_design_points"] = [{"beta": other.beta, **_design(other)} for other in design.others]
         if curved := result.second_order.get(name):
-            record |= {
-                "form_beta": design.beta,
-                "curvatures": list(curved.curvatures),
-                "breitung": curved.breitung,
-            }
+            record |= {**vars(curved), "curvatures": list(curved.curvatures), "form_beta": design.beta}
     return record
 
 
