@@ -150,6 +150,7 @@ def _lists(record: Mapping[str, Any], prefix: str = "") -> dict[str, list[dict[s
             found[f"{prefix}{key}"] = [flatten(item) for item in value]
             for number, item in enumerate(value, 1):
                 for name, rows in _lists(item, f"{prefix}{key}.").items():
-                    owner = {key.removesuffix("s"): item.get("name", number)}
+                    owner = {"initiator": item["initiator"]} if "initiator" in item else {}
+                    owner[key.removesuffix("s")] = item.get("name", number)
                     found.setdefault(name, []).extend(owner | row for row in rows)
     return found

@@ -9,15 +9,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from eosa.errors import InputError, suggest
+from faulttree.analysis.system import ENGINES
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from eosa import EventSystem, Table
 
-__all__ = ["ENGINES", "METHODS", "PARTITIONS", "LazyTables", "Options", "Summary"]
+__all__ = ["METHODS", "PARTITIONS", "LazyTables", "Options", "Summary"]
 
-ENGINES = ("native", "pyeda")
 METHODS = ("exact", "form", "sorm", "sampling")
 PARTITIONS = ("exact", "pairwise", "independent", "exclusive", "inclusive")
 

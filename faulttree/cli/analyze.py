@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 __all__ = ["configure", "run"]
 
-# The list of the JSON output that each flag asks for.
-_REQUESTED = ("importance", "by_failures", "sensitivity", "subsystems", "times")
+# Lists of the JSON output, each with the option that asks for it.
+_REQUESTED = {name: name for name in ("importance", "by_failures", "sensitivity", "subsystems")}
+_REQUESTED |= {"unavailability": "times", "over_time": "times"}
 _CAVEAT = (
     "Redundancy and robustness say how evenly probability is spread over the operational and the failure "
     "modes. They rank designs of equal reliability and equal detail; they are not safety scores."
@@ -79,11 +80,8 @@ def _analyze(options: Options, model: Model) -> Analysis:
 def _requested_table(analysis: Analysis) -> str | None:
     """Return the table that a flag has asked for, if it is clear which."""
     names = analysis.table_names()
-    wanted = [
-        name
-        for name in names
-        if name.split(".")[-1] in _REQUESTED and getattr(analysis.options, name.split(".")[-1])
-    ]
+    asked = {table for table, option in _REQUESTED.items() if getattr(analysis.options, option)}
+    wanted = [name for name in names if name.removeprefix("sequences.") in asked]
     if len(wanted) > 1:
         raise InputError(f"CSV and xlsx hold one table; choose with --table: {', '.join(names)}.")
     return wanted[0] if wanted else None

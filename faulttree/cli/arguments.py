@@ -9,7 +9,8 @@ from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from eosa.errors import InputError
-from faulttree.analysis.summary import ENGINES, METHODS, PARTITIONS, Options
+from faulttree.analysis.summary import METHODS, PARTITIONS, Options
+from faulttree.analysis.system import ENGINES
 
 if TYPE_CHECKING:
     from faulttree.formats.model import Model

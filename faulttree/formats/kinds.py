@@ -40,8 +40,10 @@ def check_format(root: Section) -> None:
         )
 
 
-def read_content(root: Section) -> tuple[str, Any]:
-    """Return a document's `Model.kind` and `Model.content`."""
+def read_content(root: Section, name: str) -> tuple[str, Any]:
+    """Return a document's `Model.kind` and `Model.content`. `name` serves if the document has none."""
+    if not root.text("name", ""):
+        root = root.replaced({("name",): name})
     _check_keys(root)
     if "load_sharing" in root or _has_loads(root):
         from faulttree.formats.levels import read_levels
@@ -78,7 +80,6 @@ def _check_keys(root: Section) -> None:
         if key not in known:
             hint = suggest(key, known) or f" The keys here are {', '.join(dict.fromkeys(known))}."
             raise root.error(f"The key {key!r} is unknown.{hint}", key)
-    root.text("name", None)
     root.text("label", None)
     root.constants  # noqa: B018 (a faulty constant is refused even if nothing uses it)
     for kind, (marks, others) in _KINDS.items():

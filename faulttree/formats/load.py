@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from eosa.errors import InputError
 from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.formats.model import Model
-from faulttree.formats.text import FilePath, decode, ending, read_bytes
+from faulttree.formats.text import FilePath, decode, ending, read_bytes, stem
 
 __all__ = ["load"]
 
@@ -150,7 +150,7 @@ def _read_documents(contents: Mapping[str, bytes]) -> Model:
     for root in roots:
         check_format(root)
     document = roots[0] if len(roots) == 1 else Section.merge(roots)
-    return Model(*read_content(document), files=files, document=document)
+    return Model(*read_content(document, stem(files[0])), files=files, document=document)
 
 
 def _read_tables(contents: Mapping[str, bytes]) -> Model:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from eosa.errors import InputError, suggest
 from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.analysis.summary import Options, Summary
+from faulttree.formats.text import FilePath, stem
 
 if TYPE_CHECKING:
     from eosa import EventSystem
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from faulttree.analysis.system import System
     from faulttree.formats.document import Section
     from faulttree.formats.overrides import Target
-    from faulttree.formats.text import FilePath
     from faulttree.model import Event, EventTree
 
 __all__ = ["Model"]
@@ -72,7 +72,7 @@ class Model:
         self.files = tuple(files)
         self.document = document
         own = getattr(content, "name", None) if document is None else document.text("name", None)
-        self.name: str = own or (os.path.splitext(os.path.basename(files[0]))[0] if files else "model")
+        self.name: str = own or (stem(files[0]) if files else "model")
         self.subsystems: tuple[SubsystemDefinition, ...] = ()
         if document is not None and "subsystems" in document:
             from faulttree.formats.subsystems import read_subsystems
@@ -256,9 +256,7 @@ class Model:
         if name not in logic.tops and name not in logic.gates and self.event_trees:
             from faulttree.analysis.sequences_summary import sequence_system
 
-            if name in self.sequences or any(
-                s.name == name for tree in self.event_trees.values() for s in tree.sequences
-            ):
+            if any(name in (known, known.partition("/")[2]) for known in self.sequences):
                 return sequence_system(logic, name, time=time, engine=engine)
         if any(name in table for table in tables):
             return System(logic.node(name), name=name, time=time, engine=engine)
@@ -321,7 +319,7 @@ class Model:
         assert self.document is not None
         document = self.document.replaced(changes)
         with collected_warnings() as notes:
-            kind, content = read_content(document)
+            kind, content = read_content(document, self.name)
         model = self._derived(kind, content, document)
         new = [note for note in notes if note not in self.warnings]
         model.warnings += tuple(new)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from eosa.errors import AnalysisWarning, InputError, suggest
 from faulttree.formats import limits
 
-__all__ = ["FilePath", "decode", "ending", "read_bytes", "read_text"]
+__all__ = ["FilePath", "decode", "ending", "read_bytes", "read_text", "stem"]
 
 FilePath: TypeAlias = "str | os.PathLike[str]"
 
@@ -35,6 +35,11 @@ def ending(path: FilePath) -> str:
     '.xml'
     """
     return os.path.splitext(path)[1].lower()
+
+
+def stem(path: FilePath) -> str:
+    """Return a file's name without its folder and its ending."""
+    return os.path.splitext(os.path.basename(path))[0]
 
 
 def read_bytes(path: FilePath) -> bytes:
