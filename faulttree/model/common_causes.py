@@ -101,7 +101,7 @@ class CommonCauseGroup(Described):
         put(self, "probability", total.probability)
         put(self, "rate", total.rate)
         put(self, "factors", self._checked_factors(factors))
-        self._check_values()
+        self.check_factors()
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -223,7 +223,8 @@ class CommonCauseGroup(Described):
         except InputError as error:
             self._refuse(f"has the factor {error.value!r}; use a value from 0 to 1.")
 
-    def _check_values(self) -> None:
+    def check_factors(self) -> None:
+        """Refuse factors that are out of range or do not sum as the model requires."""
         from faulttree.model.evaluation import depends_on_time
 
         if depends_on_time(self.factors):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NoReturn, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NoReturn, TypeAlias
 
 from eosa.errors import InputError, suggest
 from faulttree.model.expressions import Expression, Value, as_value
@@ -204,7 +204,8 @@ class EventTree(Described):
         columns = {key: column for column, key in enumerate(branches)}
         paths = []
         for sequence, given in sequences.items():
-            for states in given if isinstance(given, list | tuple) and given else [given]:
+            ways: Any = given if isinstance(given, list | tuple) and given else [given]
+            for states in ways:
                 self._check_states(sequence, states, columns)
                 asked = sorted(states, key=columns.__getitem__)
                 paths.append(Path(sequence, [branches[key][states[key]] for key in asked]))
@@ -250,19 +251,8 @@ class EventTree(Described):
         found += [formula for path in self.paths for formula in path.formulas]
         return list({id(node): node for node in found}.values())
 
-    def with_nodes(self, replace: Callable[[Node], Node]) -> EventTree:
-        """Return the tree with `replace` applied to each of its `nodes`."""
-        steps = {id(step): step for path in self.paths for step in path.steps}
-        steps = {key: step._with(formulas=tuple(map(replace, step.formulas))) for key, step in steps.items()}
-        return self._with(
-            paths=tuple(Path(path.sequence, [steps[id(step)] for step in path.steps]) for path in self.paths),
-            functions=tuple(
-                f if f.logic is None else f._with(logic=replace(f.logic)) for f in self.functions
-            ),
-        )
-
     def __repr__(self) -> str:
-        return f"<EventTree {self.initiator!r}: {len(self.functions)} functions, {len(self.sequences)} sequences>"
+        return f"<EventTree {self.initiator!r}: {len(self.sequences)} sequences>"
 
     def _begin(
         self,

@@ -86,7 +86,7 @@ class Expression(Described):
         """Return the value at `time`, with each deviate at its mean."""
         from faulttree.model.evaluation import Evaluator
 
-        return Evaluator(time).value(self)
+        return float(Evaluator(time).value(self))
 
     def __add__(self, other: Value) -> Expression:
         return Expression("add", self, other)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any, ClassVar, NamedTuple, NoReturn, Self, TypeAlias, TypeVar
 
 from eosa.errors import InputError
 
-__all__ = ["Attribute", "Attributes", "Described", "Frozen", "below", "put", "same_definition"]
+__all__ = ["Attribute", "Attributes", "Described", "Frozen", "below", "put", "rewritten", "same_definition"]
 
 put = object.__setattr__
 """Fills a field while its object is being made."""
@@ -29,7 +29,7 @@ Attributes: TypeAlias = Mapping[str, str] | Iterable[Attribute]
 
 
 class Frozen:
-    """An object whose fields are set once. Fields hold plain values, other such objects, or tuples of them."""
+    """An object whose fields are set once, to plain values, other such objects, or tuples of them."""
 
     __slots__ = ()
     _fields: ClassVar[tuple[str, ...]] = ()
@@ -108,6 +108,30 @@ def below(roots: Iterable[Frozen], seen: set[int] | None = None) -> Iterator[Fro
             stack.pop()
             if owner is not None:
                 yield owner
+
+
+def rewritten(roots: Iterable[Frozen], replace: Callable[[Any], Frozen]) -> Callable[[_Item], _Item]:
+    """Apply `replace` to everything under the roots, and return the map from old objects to new.
+
+    An object that `replace` leaves as it is gets copied only if one of its parts has changed.
+    """
+    changed: dict[int, Any] = {}
+
+    def new(value: Any) -> Any:
+        return (
+            tuple(changed.get(id(item), item) for item in value)
+            if type(value) is tuple
+            else changed.get(id(value), value)
+        )
+
+    for item in below(roots):
+        if (other := replace(item)) is not item:
+            changed[id(item)] = other
+        elif any(id(part) in changed for part in item._parts()):
+            changed[id(item)] = _restore(
+                type(item), tuple(new(getattr(item, field)) for field in item._fields)
+            )
+    return new
 
 
 def same_definition(first: object, second: object) -> bool:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from eosa.errors import InputError, suggest
-from faulttree.model.expressions import Parameter
-from faulttree.model.frozen import Attributes, Described, below, put, same_definition
-from faulttree.model.nodes import Event, Gate, HouseEvent, Node, substitute
+from faulttree.model.expressions import Parameter, as_value
+from faulttree.model.frozen import Attributes, Described, Frozen, below, put, rewritten, same_definition
+from faulttree.model.nodes import Event, Gate, HouseEvent, Node
 
 if TYPE_CHECKING:
     from faulttree.model.common_causes import CommonCauseGroup
@@ -101,7 +101,7 @@ class LogicModel(Described):
         for item in below([*(tops or {}).values(), *trees]):
             for key, kind in kinds.items():
                 if isinstance(item, kind) and item.name is not None:  # type: ignore[attr-defined]
-                    add(key, item.name, item)  # type: ignore[attr-defined,arg-type]
+                    add(key, item.name, item)  # type: ignore
         for group in found["groups"].values():
             for event in group.events:
                 add("events", event.name, event)
@@ -131,27 +131,55 @@ class LogicModel(Described):
             old = self.events[name]
             label, attributes = event.label or old.label, event.attributes or old.attributes
             changes[name] = event._with(name=name, label=label, attributes=attributes)
-        groups = dict(self.groups)
+        groups = {}
         for key, group in self.groups.items():
             if any(member in changes for member in group.members):
-                groups[key] = group.with_data([changes.get(member) for member in group.members])
-                for member in group.members:
-                    changes[member] = self.events[member]._with(group=groups[key])
+                groups[key] = group.with_data([changes.pop(member, None) for member in group.members])
 
-        roots = [*self.tops.values(), *self.gates.values()]
-        roots += [node for tree in self.event_trees.values() for node in tree.nodes()]
-        made = substitute(
-            roots, lambda node: changes.get(node.name, node) if isinstance(node, Event) else node
-        )
-        new = {id(root): node for root, node in zip(roots, made, strict=True)}
+        def replace(item: Frozen) -> Frozen:
+            if isinstance(item, Event):
+                if item.group is not None and item.group.name in groups:
+                    return item._with(group=groups[item.group.name])
+                return changes.get(item.name, item)
+            return item
+
+        model = self._rewritten(replace)
+        return model._with(groups={**model.groups, **groups})
+
+    def with_parameters(self, values: Mapping[str, float]) -> LogicModel:
+        """Return the model with fixed numbers for some parameters, or states (0 or 1) for house events.
+
+        A house event keeps the state that a branch of an event tree gives it.
+        """
+        from faulttree.model.evaluation import check
+
+        changes: dict[int, Frozen] = {}
+        for name, value in values.items():
+            if name in self.parameters:
+                changes[id(self.parameters[name])] = self.parameters[name]._with(arguments=(as_value(value),))
+            elif name in self.house_events:
+                old = self.house_events[name]
+                changes[id(old)] = old._with(state=HouseEvent(name, value).state)  # type: ignore[arg-type]
+            else:
+                hint = suggest(name, [*self.parameters, *self.house_events])
+                raise InputError(f"The model has no parameter or house event {name!r}.{hint}", element=name)
+
+        def replace(item: Frozen) -> Frozen:
+            home = self.parameters.get(item.name, item) if isinstance(item, Parameter) else item
+            return changes.get(id(home), item)
+
+        model = self._rewritten(replace)
+        for name, group in model.groups.items():
+            if group is not self.groups[name]:
+                group.check_factors()
+        check(model)
+        return model
+
+    def _rewritten(self, replace: Callable[[Frozen], Frozen]) -> LogicModel:
+        tables = {key: getattr(self, key) for key in LogicModel.__slots__ if key != "name"}
+        new = rewritten([item for table in tables.values() for item in table.values()], replace)
         return self._with(
-            tops={key: new[id(top)] for key, top in self.tops.items()},
-            gates={key: new[id(gate)] for key, gate in self.gates.items()},
-            events={**self.events, **changes},
-            groups=groups,
-            event_trees={
-                key: t.with_nodes(lambda node: new[id(node)]) for key, t in self.event_trees.items()
-            },
+            **{key: {name: new(item) for name, item in table.items()} for key, table in tables.items()}
         )
 
     def __repr__(self) -> str:

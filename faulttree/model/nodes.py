@@ -143,7 +143,7 @@ class Event(Node):
     @property
     def has_data(self) -> bool:
         """Whether anything gives this event a probability."""
-        return not (self.probability is self.reliability is self.rate is self.group is None)
+        return (self.probability, self.reliability, self.rate, self.group) != (None, None, None, None)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Event):
@@ -288,7 +288,8 @@ class Gate(Node):
         fault = None
         if kind == "atleast":
             if k is None or isinstance(k, bool) or not hasattr(k, "__index__") or not 0 <= k <= len(inputs):
-                fault = f"asks for at least {k!r} of {len(inputs)} inputs; use a whole number from 0 to {len(inputs)}."
+                size = len(inputs)
+                fault = f"asks for at least {k!r} of {size} inputs; use a whole number from 0 to {size}."
             else:
                 k = index(k)
         elif kind not in _KINDS:
@@ -319,7 +320,7 @@ def atleast(k: int, *inputs: Node | Iterable[Node]) -> Gate:
     """
     nodes: list[Node] = []
     for item in inputs:
-        nodes += item if isinstance(item, Iterable) and not isinstance(item, str) else (item,)  # type: ignore[arg-type]
+        nodes += item if isinstance(item, Iterable) and not isinstance(item, str) else (item,)
     return Gate.of("atleast", nodes, k=k)
 
 

@@ -126,8 +126,8 @@ class Sampler(Evaluator):
                 break
         pair = self._got(chosen)
         for truth, case in reversed(cases):
-            value, rest = (np.where(truth != 0, case[side], pair[side]) for side in (0, 1))
-            pair = np.where(np.isnan(truth), np.nan, value), rest
+            picked, rest = (np.where(truth != 0, case[side], pair[side]) for side in (0, 1))
+            pair = np.where(np.isnan(truth), np.nan, picked), rest
         return pair
 
     def _apply(self, expression: Expression, values: list[Any]) -> Pair:
