@@ -59,7 +59,7 @@ def network_graph(root: Section) -> nx.MultiGraph:
     section.allow("terminals", "directed", "edges", "nodes")
     graph = nx.MultiDiGraph() if section.flag("directed", default=False) else nx.MultiGraph()
     terminals = section.raw("terminals")
-    graph.graph["terminals"] = _names(section, "terminals") if isinstance(terminals, list) else terminals
+    graph.graph["terminals"] = section.texts("terminals") if isinstance(terminals, list) else terminals
     for name, edge in section.section("edges").sections():
         edge.allow("ends", *_EVENT_KEYS)
         graph.add_edge(*_ends(edge, f"Edge {name!r}"), key=name, name=name, **_values(edge))
@@ -137,16 +137,8 @@ def _values(section: Section, verbatim: Collection[str] = ()) -> dict[str, Any]:
     return values
 
 
-def _names(section: Section, key: str) -> list[str]:
-    """Read a list of nodes. The keys of a table are always text, so node 7 is node "7"."""
-    names = section.raw(key)
-    if not isinstance(names, list) or not all(type(name) in (str, int) for name in names):
-        raise section.error(f'{key} is {names!r}; give a list of names, such as ["a", "b"].', key)
-    return list(map(str, names))
-
-
 def _ends(section: Section, owner: str) -> list[str]:
-    ends = _names(section, "ends")
+    ends = section.texts("ends")
     if len(ends) != 2:
         raise section.error(f"{owner} has the ends {ends!r}; give exactly two.", "ends")
     return ends

@@ -23,6 +23,7 @@ __all__ = [
     "look_up",
     "node_name",
     "number",
+    "sorting_key",
     "vector",
 ]
 
@@ -48,7 +49,13 @@ def frozen_copy(graph: nx.Graph, kind: str) -> nx.Graph:
         raise InputError(f"A {kind} is made from a networkx graph, not from {type(graph).__name__}.")
     if not len(graph):
         raise InputError(f"The graph of the {kind} has no nodes.")
-    return nx.freeze(graph.copy())
+    copy = graph.copy()
+    # networkx leaves the default values of a GraphML file here. Ignoring them would make elements perfect.
+    for key, elements in (("node_default", copy.nodes), ("edge_default", copy.edges)):
+        for name, value in copy.graph.get(key, {}).items():
+            for attributes in elements.values():
+                attributes.setdefault(name, value)
+    return nx.freeze(copy)
 
 
 def edges_of(graph: nx.Graph) -> list[Edge]:
@@ -73,6 +80,12 @@ def _name(attributes: Mapping[str, Any], default: Hashable) -> Hashable:
             value=name,
         ) from None
     return default if name is None else name
+
+
+def sorting_key(name: Hashable) -> tuple[int, str]:
+    """Order names of any type. Going by length first puts "n9" before "n10"."""
+    text = repr(name)
+    return len(text), text
 
 
 def index_names(names: Iterable[Hashable], plural: str) -> dict[Hashable, int]:

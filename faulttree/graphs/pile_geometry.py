@@ -29,7 +29,7 @@ class PileGeometry:
     tension
         Whether piles can pull on the cap; true by default.
     tolerance
-        Distances below this share of the group's size count as zero; 1e-9 by default.
+        Distances below this share of the group's size count as zero; 1e-7 by default.
 
     Each option that is not given is taken from the graph's attribute of the same name.
 

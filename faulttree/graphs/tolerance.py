@@ -7,12 +7,13 @@ from numbers import Real
 
 from eosa.errors import InputError
 
-__all__ = ["NEAR", "choose_tolerance"]
+__all__ = ["choose_tolerance", "coarser"]
 
 # Geometry this close to a degenerate one may be that one, typed with few decimals.
-NEAR = 1e-3
+_NEAR = 1e-3
 
-_DEFAULT = 1e-9
+# A sine just above the tolerance magnifies rounding by its inverse, and the result must stay below it.
+_DEFAULT = 1e-7
 _LEAST, _GREATEST = 1e-13, 1e-2
 _ROUNDING_MARGIN = 100
 
@@ -32,9 +33,14 @@ def choose_tolerance(given: float | None, reach: float) -> float:
             )
         return float(given)
     tolerance = max(_DEFAULT, _ROUNDING_MARGIN * sys.float_info.epsilon * reach)
-    if not tolerance < NEAR:
+    if not tolerance < _NEAR:
         raise InputError(
             f"The coordinates are {reach:.1e} times the shortest length, so rounding hides the shape. "
             "Move the origin nearer, or merge points that nearly coincide."
         )
     return tolerance
+
+
+def coarser(tolerance: float) -> float:
+    """Return the tolerance under which a result is checked for depending on nearly degenerate geometry."""
+    return max(_NEAR, 3 * tolerance)

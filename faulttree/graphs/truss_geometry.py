@@ -12,17 +12,44 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eosa.budget import require_memory
-from eosa.errors import InputError
-from faulttree.graphs.elements import edges_of, frozen_copy, index_names, listing, look_up, vector
-from faulttree.graphs.tolerance import choose_tolerance
+from eosa.errors import ConvergenceError, InputError
+from faulttree.diagram import _kernel
+from faulttree.graphs.elements import (
+    edges_of,
+    frozen_copy,
+    index_names,
+    listing,
+    look_up,
+    sorting_key,
+    vector,
+)
+from faulttree.graphs.tolerance import choose_tolerance, coarser
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
-__all__ = ["Mechanism", "TrussGeometry"]
+__all__ = ["Layout", "Mechanism", "TrussGeometry", "undecided"]
 
 _AXES = "xyz"
 _ITERATIONS = 6
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A truss as the kernel takes it, numbered by name so that the order of listing makes no difference."""
+
+    freedoms: tuple[int, ...]
+    bars: tuple[tuple[tuple[int, ...], tuple[float, ...]], ...]  # joints and cosines
+    members: tuple[int, ...]  # each bar's number in the geometry
+
+
+def undecided(tolerance: float) -> ConvergenceError:
+    """Return the error for a truss whose sweeps disagree about its rank."""
+    return ConvergenceError(
+        f"Some members are in line to within about the tolerance of {tolerance:.2g}, so the rank of the truss "
+        f"cannot be decided. If they are meant to be in line, set tolerance = {coarser(tolerance):.2g} or give "
+        "the coordinates with more digits."
+    )
 
 
 @dataclass(frozen=True)
@@ -62,7 +89,7 @@ class TrussGeometry:
     graph
         Nodes are joints, with ``pos`` and perhaps ``support``. Edges are members; their direction is ignored.
     tolerance
-        The relative tolerance of rank decisions. By default the graph's ``tolerance``, or 1e-9.
+        The relative tolerance of rank decisions. By default the graph's ``tolerance``, or 1e-7.
 
     Attributes
     ----------
@@ -140,6 +167,7 @@ class TrussGeometry:
         self.supports = tuple(held for held, _ in frames)
         self.free_directions = tuple(free for _, free in frames)
         self.offsets: NDArray[np.intp] = np.cumsum([0, *map(len, self.free_directions)])
+        self.layout = self._lay_out()
         self._refuse_mechanism()
 
     def __repr__(self) -> str:
@@ -171,10 +199,17 @@ class TrussGeometry:
     def stands(self, lost: Iterable[Hashable] = ()) -> bool:
         """Tell whether the members that remain leave no mechanism."""
         gone = look_up(lost, self._numbers, "member")
-        matrix = np.delete(self.equilibrium_matrix(), list(gone), axis=1)
-        return not len(matrix) or bool(
-            matrix.size and np.linalg.matrix_rank(matrix, self.tolerance) == len(matrix)
-        )
+        layout = self.layout
+        bars = [bar for member, bar in zip(layout.members, layout.bars, strict=True) if member not in gone]
+        return _kernel.truss_stands(layout.freedoms, bars, self.tolerance)
+
+    def critical_members(self) -> tuple[Hashable, ...]:
+        """Return the members whose loss alone leaves a mechanism. One sweep finds them all."""
+        layout = self.layout
+        bars = _kernel.critical_bars(layout.freedoms, layout.bars, self.tolerance)
+        if bars is None:
+            raise undecided(self.tolerance)
+        return tuple(self.members[layout.members[bar]] for bar in sorted(bars))
 
     def mechanism(self, lost: Iterable[Hashable] = ()) -> Mechanism | None:
         """Return how the joints can move without the `lost` members, or None if the truss stands."""
@@ -187,6 +222,17 @@ class TrussGeometry:
         shifts[np.abs(shifts) < 10 * self.tolerance] = 0.0
         displacements = dict(zip(self.joints, map(tuple, shifts.tolist()), strict=True))
         return Mechanism(names, displacements, tuple(j for j, shift in displacements.items() if any(shift)))
+
+    def _lay_out(self) -> Layout:
+        joints = sorted(range(len(self.joints)), key=lambda joint: sorting_key(self.joints[joint]))
+        members = sorted(range(len(self.members)), key=lambda member: sorting_key(self.members[member]))
+        ends = np.argsort(joints)[self.ends[members]]
+        cosines = np.zeros((len(members), 2, 3))
+        cosines[:, :, : self.dimension] = self._cosines[members]
+        backwards = ends[:, 0] > ends[:, 1]
+        ends[backwards], cosines[backwards] = ends[backwards, ::-1], cosines[backwards, ::-1]
+        bars = zip(map(tuple, ends.tolist()), map(tuple, cosines.reshape(-1, 6).tolist()), strict=True)
+        return Layout(tuple(np.diff(self.offsets)[joints].tolist()), tuple(bars), tuple(members))
 
     def _refuse_mechanism(self) -> None:
         mechanism = self.mechanism()

@@ -1,0 +1,155 @@
+"""Time networks, trusses and pile groups, and their growth with size.
+
+    python benchmarks/graphs.py [--no-peer]
+
+Each job runs in a fresh process, from a model file whose entries are shuffled, and is timed in CPU seconds
+from reading to the last measure. Graphillion, the peer, gets the same shuffled edges and one thread.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import networkx as nx
+
+import faulttree as ft
+
+MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
+
+
+def table(title, rows, seed):
+    lines = [
+        f"{name} = {{ {', '.join(f'{key} = {json.dumps(value)}' for key, value in row.items())} }}"
+        for name, row in rows
+    ]
+    random.Random(seed).shuffle(lines)
+    return "\n".join([f"[{title}]", *lines, ""])
+
+
+def network_file(graph, seed):
+    """Terminals are the first and the last node. Names are drawn at random, so they hint at no order."""
+    names = [f"n{number}" for number in random.Random(seed).sample(range(len(graph)), len(graph))]
+    name_of = dict(zip(graph, names, strict=True))
+    edges = [
+        (f"{name_of[u]}_{name_of[v]}", {"ends": [name_of[u], name_of[v]], "reliability": 0.9})
+        for u, v in graph.edges
+    ]
+    return f"[network]\nterminals = {json.dumps([names[0], names[-1]])}\n" + table(
+        "network.edges", edges, seed
+    )
+
+
+def girder_file(panels, seed):
+    graph = ft.cross_braced_girder(panels, width=4, height=3)
+    members = [(name, {"ends": [u, v], "reliability": 0.99}) for u, v, name in graph.edges(data="name")]
+    return table("truss.joints", graph.nodes.items(), seed) + table("truss.members", members, seed)
+
+
+def piles_file(side, seed):
+    piles = ft.rectangular_piles(side, side, spacing=2, reliability=0.9).nodes.items()
+    return "[foundation]\ntension = false\nload_pos = [0.5, 0.25]\n" + table("foundation.piles", piles, seed)
+
+
+def peak_megabytes():
+    """Linux carries ru_maxrss over from the parent process, but not VmHWM."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
+
+
+def work(tool, path):
+    """Do one job in this process, and print its cost beyond that of the imports."""
+    ft.network, ft.truss, ft.foundation, ft.load  # noqa: B018
+    if tool == "graphillion":
+        import tomllib
+
+        from graphillion import GraphSet
+    start, before = time.process_time(), peak_megabytes()
+    if tool == "graphillion":
+        section = tomllib.loads(Path(path).read_text())["network"]
+        edges = {tuple(edge["ends"]): edge["reliability"] for edge in section["edges"].values()}
+        GraphSet.set_universe(list(edges))
+        reliability = GraphSet.reliability(edges, section["terminals"])
+    else:
+        system = ft.load(path).system()
+        reliability, modes = system.reliability(), system.modes()
+        modes.redundancy(), modes.robustness()
+    peak = peak_megabytes()
+    cost = {"seconds": time.process_time() - start, "peak": peak, "added": peak - before}
+    print(json.dumps({**cost, "reliability": reliability}))
+
+
+def run(text, tool="faulttree", repeats=1):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.toml")
+        path.write_text("format = 1\n" + text)
+        command = [sys.executable, __file__, "--job", tool, str(path)]
+        environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
+    return min(runs, key=lambda result: result["seconds"])
+
+
+def report(work, result, target, met):
+    print(f"{work:<34}{result:<44}{target:<28}{'met' if met else 'MISSED'}", flush=True)
+    return met
+
+
+def shuffles(make):
+    results = [run(make(seed)) for seed in range(3)]
+    if not all(math.isclose(r["reliability"], results[0]["reliability"], rel_tol=1e-11) for r in results):
+        sys.exit("Shuffling changed a result.")
+    times, peak = sorted(r["seconds"] for r in results), max(r["peak"] for r in results)
+    text = f"{times[0]:.2f} to {times[-1]:.2f} s in 3 shuffles, {peak:,.0f} MB"
+    return text, times[-1], peak, results[0]["reliability"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--no-peer", action="store_true", help="leave out Graphillion")
+    parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.job:
+        return work(*arguments.job)
+
+    grid = nx.grid_2d_graph(10, 10)
+    text, seconds, peak, reliability = shuffles(lambda seed: network_file(grid, seed))
+    met = [report("10 x 10 grid, corner to corner", text, "under 4 GB", peak < 4096)]
+    if not arguments.no_peer:
+        peer = run(network_file(grid, 0), "graphillion")
+        if not math.isclose(peer["reliability"], reliability, rel_tol=1e-10):
+            sys.exit(f"Graphillion gives {peer['reliability']}, and we give {reliability}.")
+        ratio = peer["seconds"] / seconds
+        text = f"{peer['seconds']:.1f} s, {peer['peak']:,.0f} MB: {ratio:.1f} times our slowest"
+        met.append(report("  Graphillion", text, "at least 3 times", ratio >= 3))
+    for title, make in (
+        ("girder of 251 members", lambda seed: girder_file(50, seed)),
+        ("6 x 6 piles without tension", lambda seed: piles_file(6, seed)),
+    ):
+        text, seconds, peak, _ = shuffles(make)
+        met.append(report(title, text, "under 10 s and 4 GB", seconds < 10 and peak < 4096))
+    for title, make in (
+        ("ladder, 2,000 to 20,000 rungs", lambda scale: network_file(nx.ladder_graph(2000 * scale), 0)),
+        ("girder, 1,000 to 10,000 panels", lambda scale: girder_file(1000 * scale, 0)),
+    ):
+        small, large = (run(make(scale), repeats=2) for scale in (1, 10))
+        slower, larger = large["seconds"] / small["seconds"], large["added"] / small["added"]
+        text = (
+            f"time x {slower:.1f} ({large['seconds']:.1f} s), memory x {larger:.1f} ({large['added']:.0f} MB)"
+        )
+        met.append(report(title, text, "about 12 times at most", max(slower, larger) < 12.5))
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
