@@ -20,6 +20,7 @@ __all__ = ["ListedModes", "read_modes"]
 
 _FIELDS = ("name", "status", "probability", "failed")
 _DERIVED_FIELDS = ("tag",)
+_ONE_LETTER_OFF = 0.85
 
 
 class _Listing(Scheme):
@@ -244,7 +245,7 @@ def _statuses(modes: Sequence[Mode], counts_as: Mapping[str, str]) -> dict[str, 
                 f"use {OPERATIONAL!r}, {FAILURE!r} or a word of your own.",
                 element=mode.name,
             )
-        if status not in statuses and status.strip().casefold() in (OPERATIONAL, FAILURE, "failed"):
+        if status not in statuses and _is_slip(status):
             raise InputError(
                 f"Mode {mode.name!r} has status {status!r}, which would count as neither operational "
                 f"nor failure.{suggest(status, (OPERATIONAL, FAILURE))}",
@@ -252,6 +253,17 @@ def _statuses(modes: Sequence[Mode], counts_as: Mapping[str, str]) -> dict[str, 
             )
         statuses.setdefault(status, None)
     return statuses
+
+
+def _is_slip(status: str) -> bool:
+    """Say whether a status is "operational" or "failure" mistyped, which would silently count as neither."""
+    from difflib import SequenceMatcher
+
+    word = status.strip().casefold()
+    return word == "failed" or any(
+        abs(len(word) - len(side)) <= 1 and SequenceMatcher(None, word, side).ratio() > _ONE_LETTER_OFF
+        for side in (OPERATIONAL, FAILURE)
+    )
 
 
 def _failed(mode: Mode) -> frozenset[Hashable]:

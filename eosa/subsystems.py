@@ -169,7 +169,7 @@ class Subsystem:
     def where(self, logic: str) -> Subsystem:
         """Select the modes in which `logic` holds. A name in it means "this component has failed".
 
-        In a table that names no components, a name means "this mode".
+        In a fault tree a name may also be a gate's. In a table that names no components, it is a mode's.
         """
         from eosa.logic import parse
 

@@ -11,7 +11,8 @@ from eosa.table import Table, Tabular, cell_text
 
 __all__ = ["Truncation", "truncate"]
 
-_MEASURES = ("failure_probability", "reliability", "entropy", "status_entropy", "redundancy", "robustness")
+_PROBABILITIES = ("failure_probability", "reliability")
+_ENTROPIES = ("entropy", "status_entropy", "redundancy", "robustness")
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,19 @@ class Truncation(Tabular):
 
     def to_table(self, *, base: float = 2) -> Table:
         """Return each measure, truncated and exact, and the difference."""
-        lost = {"failure_probability": self.dropped.failure, "reliability": self.dropped.operational}
+        failure, operational = self.dropped.failure, self.dropped.operational
+        # These differences are known outright, so they need carry no rounding error of a subtraction.
+        known = {"failure_probability": -failure.probability(), "reliability": -operational.probability()}
+        known |= {
+            name: 0.0
+            for name, lost in (("redundancy", operational), ("robustness", failure))
+            if not lost.count()
+        }
         rows = []
-        for measure in _MEASURES:
-            options = {} if measure in lost else {"base": base}
+        for measure in (*_PROBABILITIES, *_ENTROPIES):
+            options = {"base": base} if measure in _ENTROPIES else {}
             kept, exact = (getattr(system, measure)(**options) for system in (self.kept, self.exact))
-            rows.append(
-                (measure, kept, exact, -lost[measure].probability() if measure in lost else kept - exact)
-            )
+            rows.append((measure, kept, exact, known.get(measure, kept - exact) + 0.0))
         return Table(
             f"Truncation: {self.exact.name}",
             ("measure", "truncated", "exact", "difference"),

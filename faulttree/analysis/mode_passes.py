@@ -91,7 +91,7 @@ def within_cost(
     """Return the function "the variables not in their likelier state cost at most `allowance`".
 
     Each node is kept with the whole interval of allowances that give the same function, so none is
-    built twice (Abío and others, A new look at BDDs for pseudo-Boolean constraints, JAIR 45, 2012).
+    built twice (Abío and others, BDDs for pseudo-Boolean constraints, revisited).
     """
     total = [*accumulate((costs[variable] for variable in reversed(order)), initial=0)][::-1]
     starts: list[list[float]] = [[] for _ in order]

@@ -11,6 +11,7 @@ import heapq
 import math
 import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from copy import copy
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
@@ -20,9 +21,11 @@ from eosa.modes import FAILURE, OPERATIONAL, Mode, Scheme, fold_in_pairs
 from eosa.systems import EventSystem
 from faulttree.analysis.mode_passes import MeasuredFunction, cofactor_slope, within_cost
 from faulttree.diagram._kernel import Diagram
+from faulttree.diagram.circuit import from_program
 
 if TYPE_CHECKING:
     from eosa.logic import Program
+    from faulttree.model.nodes import Node
 
 __all__ = ["DiagramModes", "system_modes"]
 
@@ -47,6 +50,9 @@ class _Source(Protocol):
     @property
     def components(self) -> Sequence[Hashable]: ...
 
+    @property
+    def top(self) -> Node | None: ...
+
     def diagram(self) -> Diagram: ...
 
     def chances(self) -> tuple[Sequence[float], Sequence[float]]: ...
@@ -54,16 +60,17 @@ class _Source(Protocol):
 
 def system_modes(system: _Source) -> EventSystem:
     """Return the modes of a system with independent components, measured on its diagram."""
-    scheme = _DiagramScheme(system.components, MeasuredFunction(system.diagram(), *system.chances()))
-    return EventSystem.from_mode_set(DiagramModes(scheme, (_ALL, _ALL)), name=system.name)
+    return EventSystem.from_mode_set(DiagramModes(_DiagramScheme(system), (_ALL, _ALL)), name=system.name)
 
 
 class _DiagramScheme(Scheme):
-    def __init__(self, components: Sequence[Hashable], fails: MeasuredFunction) -> None:
-        super().__init__(components, {OPERATIONAL: OPERATIONAL, FAILURE: FAILURE}, components)
-        self.fails = fails
+    def __init__(self, system: _Source) -> None:
+        super().__init__(system.components, {OPERATIONAL: OPERATIONAL, FAILURE: FAILURE}, system.components)
         self.size = len(self.components)
-        self.q, self.r = fails.q, fails.r
+        self.q, self.r = system.chances()
+        self.fails = MeasuredFunction(system.diagram(), self.q, self.r)
+        # The system keeps its modes. A copy keeps none, so no cycle delays the freeing of a large diagram.
+        self.source = copy(system)
 
     @cached_property
     def order(self) -> list[int]:
@@ -223,9 +230,14 @@ class DiagramModes:
         return self._within(tuple(edge for edge in edges.items() if edge[0] <= self.scheme.size))
 
     def where(self, program: Program) -> DiagramModes:
-        from faulttree.diagram.circuit import from_program
+        scheme = self.scheme
+        if not all(name in scheme.positions for name in program.names) and scheme.source.top is not None:
+            from faulttree.analysis.gate_conditions import condition_on_gates
 
-        return self._meeting(from_program(program, self.scheme.resolve(program), self.scheme.order))
+            return self._meeting(
+                condition_on_gates(program, scheme.source.top, scheme.components, scheme.order)
+            )
+        return self._meeting(from_program(program, scheme.resolve(program), scheme.order))
 
     def above(self, cutoff: float) -> DiagramModes:
         # Against the likeliest mode, each component in its rarer state costs a fixed number of bits.

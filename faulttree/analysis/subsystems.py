@@ -44,7 +44,7 @@ class SubsystemDefinition:
         part: Subsystem = system
         try:
             if self.modes is not None:
-                part = part.named(*(_spelt(mode, system) for mode in self.modes))
+                part = part.named(*_spelt(self.modes, system))
             if self.statuses is not None:
                 part = part.with_status(*self.statuses)
             if self.failures is not None:
@@ -74,9 +74,9 @@ def select_subsystems(
     return [definition.select(system) for definition in (*definitions, *asked)]
 
 
-def _spelt(mode: str | frozenset[str], system: EventSystem) -> object:
-    """Return a mode's name with the system's own components for those that the file spells as text."""
-    if isinstance(mode, str):
-        return mode
-    components = {str(component): component for component in system.components}
-    return frozenset(components.get(name, name) for name in mode)
+def _spelt(modes: Iterable[str | frozenset[str]], system: EventSystem) -> list[object]:
+    """Return modes' names with the system's own components for those that the file spells as text."""
+    own = {str(component): component for component in system.components}
+    return [
+        mode if isinstance(mode, str) else frozenset(own.get(name, name) for name in mode) for mode in modes
+    ]

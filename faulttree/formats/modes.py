@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 from eosa import EventSystem, InputError, Mode
 from eosa.errors import suggest
@@ -31,7 +32,7 @@ def status_word(text: str) -> str:
     >>> status_word(" Failed "), status_word("Lightly  Damaged")
     ('failure', 'lightly damaged')
     """
-    word = " ".join(text.casefold().split())
+    word = " ".join(normalize("NFKC", text).casefold().split()).removesuffix(".")
     return _SYNONYMS.get(word, word)
 
 

@@ -54,7 +54,7 @@ def test_a_model_file_gives_statuses_components_and_formulas():
 
 
 def test_a_spreadsheet_is_read_as_people_type_it():
-    system = from_csv("Frame\n\nMode;Probability;Status\nE1;99,5%;Operational \nE2;0,5%;F\n")
+    system = from_csv("Frame\n\nMode;Probability;Status\nE1;99,5%;Operational \nE2;0,5%;Ｆ.\n")
     assert [(m.name, m.status, m.probability) for m in system] == [
         ("E1", "operational", 0.995),
         ("E2", "failure", 0.005),
@@ -88,6 +88,7 @@ def test_a_table_is_not_written_where_unknown_would_read_as_none(tmp_path):
     [
         ("a,failure,-0.1", r"mode 'a' is -0.1.*m.csv, line 2"),
         ("a,failure,", r"probability of 'a' is missing.*line 2"),
+        ("a,faliure,0.1", r"Did you mean 'failure'.*line 2"),
         ("a,,0.1", r"status of 'a' is missing.*line 2"),
         ("a,failure,0.1\na,failure,0.2", r"defined twice.*line 2.*line 3"),
         ("a,failure,0.6\nb,failure,0.6", r"sum to 1.2.*m.csv"),
