@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eosa.errors import InputError
 from eosa.parallel import run_all
+from eosa.table import Table
 from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.analysis.results import Analysis, headline
 from faulttree.analysis.summary import LazyTables, Options, Summary
 
 if TYPE_CHECKING:
-    from eosa import Table
+    from eosa import EventSystem
     from faulttree.analysis.subsystems import SubsystemDefinition
 
-__all__ = ["Subject", "analyze_subjects", "modes_of"]
+__all__ = ["Subject", "analyze_subjects", "has_sides", "modes_of"]
 
 
 class Subject(NamedTuple):
@@ -85,15 +86,13 @@ def modes_of(subject: Subject, options: Options) -> Summary:
 
 
 def _summarize(options: Options, subject: Subject) -> Summary:
-    from faulttree.analysis.modes_summary import summarize_modes
-
     _check_method(subject, options)
     with collected_warnings() as notes:
         own = _own_summary(subject, options)
         record, shared = {"name": subject.name, **own.record}, None
         if own.modes is not None:
             rest = replace(options, sensitivity=options.sensitivity and "sensitivity" not in record)
-            shared = summarize_modes(own.modes.called(subject.name), rest, subject.subsystems)
+            shared = _shared_summary(subject, own.modes.called(subject.name), rest)
             record |= {key: value for key, value in shared.record.items() if key not in record}
         warn_of(_unheeded(subject, options, record))
     record["warnings"] = list(dict.fromkeys([*record.pop("warnings", ()), *notes]))
@@ -104,6 +103,31 @@ def _summarize(options: Options, subject: Subject) -> Summary:
         modes=shared.modes if shared else None,
         result=subject.content if own.result is None else own.result,
     )
+
+
+def _shared_summary(subject: Subject, modes: EventSystem, options: Options) -> Summary:
+    from faulttree.analysis.modes_summary import summarize_modes
+
+    if subject.kind != "sequences" or has_sides(modes):
+        return summarize_modes(modes, options, subject.subsystems)
+    # An event tree need not say which sequences are failures. Only the entropy of the whole is defined then.
+    with collected_warnings() as notes:
+        summary = summarize_modes(modes, options, subject.subsystems)
+    warn_of(note for note in notes if note not in modes.reservations())
+    undefined = ("operational", "failure", "redundancy", "robustness", "status")
+    measures = {
+        key: None if any(word in key for word in undefined) else value
+        for key, value in summary.record["eosa"].items()
+    }
+    first, *others = summary.tables
+    note = "For redundancy and robustness, group the sequences that fail in an end state named 'failure'."
+    entropy = Table(first.title, first.columns, [row for row in first.rows if row[0] == "entropy"], note)
+    return replace(summary, record={**summary.record, "eosa": measures}, tables=[entropy, *others])
+
+
+def has_sides(modes: EventSystem) -> bool:
+    """Tell whether any mode counts as operational or as failure."""
+    return bool(modes.operational.count() or modes.failure.count())
 
 
 def _tables(record: dict[str, Any], own: Sequence[Table], shared: Sequence[Table]) -> list[Table]:

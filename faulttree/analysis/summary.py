@@ -107,8 +107,12 @@ class Options:
             count = getattr(self, name)
             if count is not None and not (hasattr(count, "__index__") and count >= least):
                 raise InputError(f"{name} is {count!r}; give a whole number of at least {least}.")
+        for name in ("time", "cutoff", "target_cov", "base"):
+            number = getattr(self, name)
+            if not hasattr(number, "__float__") and (number is not None or name == "base"):
+                raise InputError(f"The {name} is {number!r}; give a number.")
         for time in (self.time, *self.times):
-            if time is not None and not 0 <= time < math.inf:
+            if time is not None and not (hasattr(time, "__float__") and 0 <= time < math.inf):
                 raise InputError(f"The time is {time!r}; give a finite number of at least 0.")
         if self.cutoff is not None and not 0 <= self.cutoff <= 1:
             raise InputError(f"The cutoff is {self.cutoff!r}; give a probability from 0 to 1.")

@@ -94,7 +94,8 @@ def _show(analyses: list[Analysis], arguments: Namespace) -> None:
         show(analysis.tables)
         if arguments.each:
             say()
-    if any("eosa" in summary.record for analysis in analyses for summary in analysis.summaries):
+    measures = [summary.record.get("eosa", {}) for analysis in analyses for summary in analysis.summaries]
+    if any(each.get("redundancy") is not None for each in measures):
         if not arguments.each:
             say()
         show([Table("", (), (), _CAVEAT)])

@@ -183,6 +183,7 @@ def load_model(arguments: Namespace, files: Sequence[str] | None = None) -> Mode
         names = [name for name, _ in arguments.set]
         raise InputError(f"--set gives {max(names, key=names.count)!r} twice.")
     model = load(*(files or arguments.models), parameters=changes, probabilities=arguments.probabilities)
+    arguments.model = model  # for advice, should the work run out of time or memory
     arguments.inputs = [*vars(arguments).get("inputs", arguments.models), *model.files]
     if vars(arguments).get("output"):
         from faulttree.formats.output import check_output

@@ -10,6 +10,7 @@ from typing import Any
 from eosa import EventSystem, Mode, Subsystem
 from eosa.table import cell_text
 from faulttree.analysis.reservations import warn_of
+from faulttree.analysis.subjects import has_sides
 from faulttree.cli.arguments import (
     add_method,
     add_model,
@@ -42,7 +43,7 @@ def run(arguments: Namespace) -> None:
     summary = load_model(arguments).summarize_modes(options)
     system = summary.modes
     assert system is not None
-    warn_of(system.reservations())
+    warn_of(system.reservations() if has_sides(system) or not system.is_complete() else ())
     chosen = _select(system, arguments)
     how = {
         key: summary.record[key]

@@ -9,6 +9,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 
 from eosa.table import Table, plain_text
 from faulttree.cli.progress import Progress
@@ -17,6 +18,7 @@ __all__ = ["complain", "emit", "emit_json", "emit_rows", "output_form", "prepare
 
 _CONTROLS = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 _NOTE_WIDTH = 100
+_PIECES_PER_WRITE = 256
 
 
 def prepare_streams() -> None:
@@ -36,8 +38,8 @@ def say(text: str = "") -> None:
 
 def complain(text: str) -> None:
     """Write lines to standard error, with control characters spelt out."""
-    Progress.make_room()
     with suppress(OSError):
+        Progress.make_room()
         print(_harmless(text), file=sys.stderr, flush=True)
 
 
@@ -109,8 +111,8 @@ def _harmless(text: str) -> str:
 
 
 def _write(pieces: Iterable[str]) -> None:
-    on_terminal = sys.stdout.isatty()
-    for piece in pieces:
-        if on_terminal:
+    remaining = iter(pieces)
+    while batch := list(islice(remaining, _PIECES_PER_WRITE)):
+        if sys.stdout.isatty():
             Progress.make_room()
-        sys.stdout.write(piece)
+        sys.stdout.write("".join(batch))

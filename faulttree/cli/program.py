@@ -32,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _run(arguments)
         finally:
             sys.stdout.flush()
+            if argv is None:
+                gc.freeze()  # the process is about to end, and need not search its objects for cycles first
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -104,16 +106,24 @@ def _advice(arguments: Namespace) -> str:
     steps = ["raise --max-memory or --timeout"]
     if flags.get("engine") == "pyeda":
         steps.append("use --engine native")
-    if flags.get("command") == "analyze" and flags.get("method") != "sampling":
-        if flags.get("cut_sets"):
-            steps.append("skip the cut sets with --no-cut-sets")
-        steps.append("estimate the failure probability with --method sampling")
-    if flags.get("method") == "sampling":
-        steps.append("accept a wider interval with --target-cov")
     if flags.get("all"):
         steps.append("list fewer with --limit")
-    if flags.get("command") in ("analyze", "cutsets") and not flags.get("truncated"):
-        steps.append("list the likeliest cut sets with 'faulttree cutsets --truncated --max-order N'")
+    if flags.get("by_failures") and flags.get("max_order") is None:
+        steps.append("stop the groups early with --max-order")
+    model = flags.get("model")
+    if flags.get("method") == "sampling" or (model and model.kind == "limit_states"):
+        steps.append("accept a wider interval with --target-cov")
+    elif model and model.kind == "levels":
+        steps.append("follow fewer levels with --max-depth or --cutoff")
+    elif model and model.event_trees and flags.get("top") is None:
+        steps.append("take one sequence at a time with --top")
+    elif model and model.kind in ("logic", "graph"):
+        if flags.get("cut_sets"):
+            steps.append("skip the cut sets with --no-cut-sets")
+        if flags["command"] == "analyze":
+            steps.append("estimate the failure probability with --method sampling")
+        if model.kind == "logic" and not flags.get("truncated"):
+            steps.append("list the likeliest cut sets with 'faulttree cutsets --truncated --max-order N'")
     return "What to try next:\n" + "\n".join(f"  - {step}" for step in steps)
 
 

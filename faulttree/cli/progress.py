@@ -72,8 +72,15 @@ class Progress:
                     print(line, file=sys.stderr, flush=True)
                     pause = min(2 * pause, _LONGEST_PAUSE)
                 elif now - self._quiet_since >= _FIRST_ON_TERMINAL:
-                    self._rewrite(line[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1])
+                    self._rewrite(line[: _columns() - 1])
 
     def _rewrite(self, line: str) -> None:
         print(f"\r{line:<{self._width}}\r", end="", file=sys.stderr, flush=True)
         self._width = len(line)
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except OSError:
+        return 80

@@ -27,6 +27,7 @@ __all__ = [
 _DELIMITERS = (",", ";", "\t")
 _END = "\0"  # never part of decoded text
 _GUARDED = re.compile(r"'+\s*[=+\-@]|'+[\t\r]")
+_CELLS_OF_EMPTY_ROW = 4  # passing one takes time too, and a small file can claim millions
 _LAST_ROW = 2**20  # of any xlsx sheet
 
 
@@ -154,7 +155,9 @@ def _read_workbook(path: str, data: bytes) -> list[Sheet]:
         for number, pair in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
             if number > _LAST_ROW:
                 raise ValueError(f"a sheet has more than {_LAST_ROW:,} rows")
-            count = _counted(count, len(pair[0]), path)
+            count = _counted(count, len(pair[0]) or _CELLS_OF_EMPTY_ROW, path)
+            if not pair[0]:
+                continue
             cells = ["" if source.value is None else _cell(cell) for cell, source in zip(*pair, strict=True)]
             while cells and cells[-1] == "":
                 cells.pop()
