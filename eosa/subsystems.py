@@ -24,6 +24,8 @@ _BYTES_PER_MODE = 700
 _LONGEST_NAME = 200
 # Closer to order one than this, Rényi's formula loses more to rounding than its limit is off.
 _NEAR_ORDER_ONE = 1e-8
+# From this order on, the entropy equals its limit to a float's precision, and the powers may overflow.
+_NEAR_INFINITE_ORDER = 1e16
 
 
 class Subsystem:
@@ -84,6 +86,7 @@ class Subsystem:
         mass = self.mode_set.mass()
         if abs(order - 1) < _NEAR_ORDER_ONE or not mass.possible:
             return self.entropy(base=base)
+        order = math.inf if order >= _NEAR_INFINITE_ORDER else order
         log_sum = self.mode_set.log_power_sum(order)
         given = mass.log2 - log_sum if order == math.inf else (log_sum - order * mass.log2) / (1 - order)
         return (max(0.0, given) + self._unconditioning(mass)) / bits_per_unit(base)

@@ -73,6 +73,7 @@ def test_the_forms_of_an_incomplete_system_follow_their_definitions():
     assert INCOMPLETE.shannon_entropy() == near(-sum(p * math.log2(p) for p in CHANCES))
     assert INCOMPLETE.renyi_entropy(3) == near(math.log2(sum(p**3 for p in CHANCES) / 0.87) / -2)
     assert INCOMPLETE.renyi_entropy(1 + 1e-12) == near(entropy)
+    assert INCOMPLETE.failure.renyi_entropy(1e308) == near(math.log2(7 / 5))
     assert INCOMPLETE.max_entropy() == near(math.log2(5 / 0.87))
     assert INCOMPLETE.max_status_entropy() == near(math.log2(2 / 0.87))
     assert INCOMPLETE.relative_entropy() == near(entropy / math.log2(5 / 0.87))
