@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +31,8 @@ _REPLICATES = 8
 _QUADRATURE_STEPS = {1: (1.0,), 2: (1 / 16, 1 / 256), 3: (1 / 8, 1 / 20)}  # by the matrix's rank
 _QUADRATURE_TOLERANCE = 1e-4
 _FAR = 40.0  # the normal tail beyond this is zero in doubles
+
+_Rule: TypeAlias = tuple[Array, Array]  # nodes, and a column of weights for each separate integration
 
 
 class JointNormal:
@@ -88,22 +91,33 @@ class JointNormal:
         rank = triangular_factor(self.correlations).shape[1]
         steps = _QUADRATURE_STEPS.get(rank, ())
         for step in steps:
-            fine, coarse = self._tabulate(ranked, *_quadrature(max(rank - 1, 1), step), split=split).T
+            fine, coarse = self._tabulate(ranked, _quadrature(max(rank - 1, 1), step), split=split).T
             # The coarse rule has far more error, so their difference overstates that of the fine one.
             error = fine - coarse
             as_a_whole = np.abs(error).max() <= _QUADRATURE_TOLERANCE * fine[1:].sum()
             if as_a_whole and (step == steps[-1] or np.all(np.abs(error) <= fine / 100)):
                 error = np.clip(error, -fine, fine)
                 return np.stack([fine - error, fine + error], axis=1)
-        power = min(11, 18 - count) if split else max(min(11, int(math.log2(2**21 / count**2))), 5)
-        return self._tabulate(ranked, *_quasi_random(max(rank - 1, 1), power), split=split)
+        power = max(min(11, int(math.log2(2**21 / count**2))), 5)
+        rule = _quasi_random(max(rank - 1, 1), power)
+        cheaper = _quasi_random(max(rank - 1, 1), 18 - count) if split and 18 - count < power else None
+        return self._tabulate(ranked, rule, split=split, cheaper=cheaper)
 
-    def _tabulate(self, ranked: list[int], nodes: Array, weights: Array, *, split: bool) -> Array:
+    def _tabulate(
+        self, ranked: list[int], rule: _Rule, *, split: bool, cheaper: _Rule | None = None
+    ) -> Array:
+        """Integrate group by group. A `cheaper` rule only shares each group out among its many patterns."""
+        nodes, weights = rule
         table = np.zeros((2 ** len(ranked) if split else 2, weights.shape[1]))
         for place, first in enumerate(ranked):
-            rows = [first, *ranked[:place], *(ranked[place + 1 :] if split else [])]
-            codes, values = self._descend(rows, [True] + [False] * place, nodes)
-            np.add.at(table, codes if split else np.ones_like(codes), values @ weights)
+            rows, fixed = [first, *ranked[:place]], [True] + [False] * place
+            points, shares = cheaper or rule
+            codes, values = self._descend(rows + ranked[place + 1 :] if split else rows, fixed, points)
+            parts = values @ shares
+            if cheaper:
+                total, rough = self._descend(rows, fixed, nodes)[1].sum(axis=0) @ weights, parts.sum(axis=0)
+                parts *= np.divide(total, rough, out=np.zeros_like(total), where=rough > 0)
+            np.add.at(table, codes if split else np.ones_like(codes), parts)
         some = table.sum(axis=0)
         if some.mean() < 0.5:
             table[0] = 1 - some
@@ -216,7 +230,7 @@ def _tanh_sinh(step: float) -> tuple[Array, Array]:
 
 
 @cache
-def _quadrature(dimension: int, step: float) -> tuple[Array, Array]:
+def _quadrature(dimension: int, step: float) -> _Rule:
     """Return the nodes of a product rule, with its weights and those of the rule on every other node."""
     line, fine = _tanh_sinh(step)
     coarse = np.where(np.arange(len(fine)) % 2, 0.0, fine)
@@ -225,7 +239,7 @@ def _quadrature(dimension: int, step: float) -> tuple[Array, Array]:
 
 
 @cache
-def _quasi_random(dimension: int, power: int) -> tuple[Array, Array]:
+def _quasi_random(dimension: int, power: int) -> _Rule:
     """Return independently scrambled Sobol sets of 2**power nodes, with one column of weights for each."""
     from scipy.stats import qmc
 

@@ -60,6 +60,12 @@ def test_seven_bar_truss():
     assert low < 7.188635e-4 < high
 
 
+def test_the_total_stays_accurate_at_the_most_events():
+    betas, loadings = [3] * MAX_EXACT, [0.95] * MAX_EXACT
+    total = one_factor(betas, loadings).patterns()[1:].sum(axis=0).mean()
+    assert total == pytest.approx(1 - by_quadrature(betas, loadings, 0), rel=5e-4)
+
+
 def test_equal_and_opposite_events():
     normal = JointNormal([2, 3, 1], [[1, 1, -1], [1, 1, -1], [-1, -1, 1]])
     expected = [ndtr(2) - ndtr(-1), ndtr(-2) - ndtr(-3), 0, ndtr(-3), ndtr(-1), 0, 0, 0]
