@@ -95,7 +95,8 @@ class Sequences(Tabular):
         return name in self.sequences or name in self.end_states
 
     def __getitem__(self, name: str) -> SequenceResult:
-        _members(self.tree, name)
+        if name not in self:
+            raise _unknown(self.tree, name)
         return self.sequences.get(name) or self.end_states[name]
 
     def total(self) -> float:
@@ -296,8 +297,9 @@ def _merged(terms: list[Term]) -> list[Term]:
     """Add up the factors of terms that have the same logic."""
     alike: dict[tuple[Node, ...], list[Term]] = {}
     for term in terms:
-        single = isinstance(term.logic, Gate) and term.logic.kind == "and"
-        alike.setdefault(term.logic.inputs if single else (term.logic,), []).append(term)  # type: ignore[attr-defined]
+        logic = term.logic
+        formulas = logic.inputs if isinstance(logic, Gate) and logic.kind == "and" else (logic,)
+        alike.setdefault(formulas, []).append(term)
     return [
         Term(same[0].logic, (Expression("add", *(_product(term.factors) for term in same)),))
         if same[1:]
@@ -317,8 +319,12 @@ def _members(tree: EventTree, name: str) -> tuple[str, ...]:
     for end in tree.end_states:
         if end.name == name:
             return end.sequences
+    raise _unknown(tree, name)
+
+
+def _unknown(tree: EventTree, name: str) -> InputError:
     hint = suggest(name, [outcome.name for outcome in (*tree.sequences, *tree.end_states)])
-    raise InputError(
+    return InputError(
         f"The event tree of {tree.initiator!r} has no sequence or end state {name!r}.{hint}", element=name
     )
 

@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 from eosa.errors import InputError, suggest
 from eosa.parallel import run_all
 from eosa.table import Table
-from faulttree.analysis.reservations import warn_of
-from faulttree.analysis.sequences import SequenceResult, Sequences, outcome_system, quietly
+from faulttree.analysis.reservations import collected_warnings, warn_of
+from faulttree.analysis.sequences import SequenceResult, Sequences, failed_sequences, outcome_system, quietly
 from faulttree.analysis.summary import Options, Summary
 
 if TYPE_CHECKING:
+    from faulttree.analysis.importance import Importances
     from faulttree.analysis.system import System
     from faulttree.model import EventTree, LogicModel
 
-__all__ = ["sequence_names", "sequence_system", "summarize"]
+__all__ = ["sequence_modes", "sequence_names", "sequence_system", "summarize"]
 
 _Rows = dict[str, dict[str, Any]]
 
@@ -66,6 +67,7 @@ def summarize(model: LogicModel, options: Options) -> Summary:
             "frequency": result.frequency,
         }
         whole |= {"total_probability": result.total(), "overlapping": list(result.overlapping)}
+        whole["entropy"] = result.modes().entropy(base=options.base) if _are_modes(result) else None
         ends = {
             end.name: _row(result.end_states[end.name]) | {"sequences": list(end.sequences)}
             for end in tree.end_states
@@ -84,8 +86,24 @@ def summarize(model: LogicModel, options: Options) -> Summary:
     if totals := _end_state_totals(results):
         record["end_state_totals"] = totals
         tables.append(Table.from_records("End states over all initiators", totals))
-    usable = len(results) == 1 and not results[0].warnings and results[0].total() > 0
-    return Summary(record=record, tables=tables, modes=results[0].modes() if usable else None, result=results)
+    # Without a failure end state, redundancy and robustness would be a misleading 0.
+    first = results[0]
+    wanted = failed_sequences(first.tree) is not None or options.renyi or options.unobserved
+    modes = first.modes() if wanted and len(results) == 1 and _are_modes(first) else None
+    return Summary(record=record, tables=tables, modes=modes, result=results)
+
+
+def sequence_modes(model: LogicModel, options: Options) -> Summary:
+    """Return a summary that holds the sequences of a model's only event tree as a system of events."""
+    if len(model.event_trees) != 1:
+        raise InputError("Several event trees give no single system of events; choose a sequence with --top.")
+    (tree,) = model.event_trees.values()
+    modes = quietly(tree, time=options.time, engine=options.engine).modes()
+    return Summary(record={"method": "exact"}, modes=modes)
+
+
+def _are_modes(result: Sequences) -> bool:
+    return not result.warnings and result.total() > 0
 
 
 def _outcomes(model: LogicModel) -> dict[str, tuple[EventTree, str]]:
@@ -107,20 +125,23 @@ def _row(result: SequenceResult) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys}
 
 
-def _importance(
-    tree: EventTree, time: float | None, engine: str, name: str
-) -> tuple[list[dict[str, Any]], Table]:
-    importance = outcome_system(tree, name, time=time, engine=engine).importance()
-    table = importance.to_table()
-    title = f"Importance in sequence {name} of {tree.initiator}"
-    return importance.to_records(), Table(title, table.columns, table.rows, table.note)
+def _importance(tree: EventTree, time: float | None, engine: str, name: str) -> tuple[Importances, list[str]]:
+    with collected_warnings() as notes:
+        importances = outcome_system(tree, name, time=time, engine=engine).importance()
+    return importances, [f"Sequence {name!r}: {note}" for note in notes]
 
 
 def _add_importance(tree: EventTree, rows: _Rows, options: Options) -> list[Table]:
     found = run_all(partial(_importance, tree, options.time, options.engine), rows, options.executor)
-    for row, (records, _) in zip(rows.values(), found, strict=True):
-        row["importance"] = records
-    return [table for _, table in found]
+    tables = []
+    for (name, row), (importances, notes) in zip(rows.items(), found, strict=True):
+        warn_of(notes)
+        row["importance"] = importances.to_records()
+        table = importances.to_table()
+        tables.append(
+            Table(f"Importance in sequence {name} of {tree.initiator}", table.columns, table.rows, table.note)
+        )
+    return tables
 
 
 def _add_curves(tree: EventTree, lists: list[_Rows], options: Options) -> Table:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from eosa.budget import checkpoint
@@ -47,6 +46,7 @@ class LogicReader:
         self.values = Values(root)
         self.nodes: dict[Any, Node] = {}
         self.groups: dict[str, CommonCauseGroup] = {}
+        self.house_events: dict[str, HouseEvent] = {}
         self._used: set[str] = set()
         self._read_events()
         self._read_groups()
@@ -78,8 +78,8 @@ class LogicReader:
             name=name,
             label=root.text("label", None),
             tops=tops,
-            events=self._all(Event),
-            house_events=self._all(HouseEvent),
+            events={key: node for key, node in self.nodes.items() if isinstance(node, Event)},
+            house_events=self.house_events,
             gates={key: gate for key, gate in gates.items() if isinstance(gate, Gate)},
             parameters=self.values.parameters,
             groups=self.groups,
@@ -129,11 +129,9 @@ class LogicReader:
     def claim(self, table: Section, name: str, kind: str) -> None:
         """Refuse a name that is taken."""
         if name in self.nodes:
-            other = {Event: "an event", HouseEvent: "a house event"}.get(type(self.nodes[name]), "a gate")
+            other = "an event" if isinstance(self.nodes[name], Event) else "a gate"
+            other = "a house event" if name in self.house_events else other
             raise table.error(f"{name!r} is defined twice: as {other} and as {kind}.", name)
-
-    def _all(self, kind: type[Any]) -> dict[Hashable, Any]:
-        return {name: node for name, node in self.nodes.items() if isinstance(node, kind)}
 
     def _read_events(self) -> None:
         table = self.root.section("events")
@@ -174,7 +172,9 @@ class LogicReader:
             self.claim(table, name, "a house event")
             entry, key, notes = self._entry(table, name, "state")
             with table.located(name):
-                self.nodes[name] = HouseEvent(name, entry.flag(key) != self.works, **notes)
+                self.house_events[name] = house = HouseEvent(name, entry.flag(key), **notes)
+            # The state stays as the file gives it, so that setting it later means the same.
+            self.nodes[name] = ~house if self.works else house
 
     def _read_gates(self) -> None:
         table = self.root.section("gates")

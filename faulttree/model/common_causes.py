@@ -8,19 +8,19 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NoReturn
 
-from eosa.errors import AnalysisWarning, InputError, ResourceError, suggest
+from eosa.errors import AnalysisWarning, InputError, suggest
 from faulttree.model.expressions import TIME, Expression, Fraction, Value, as_value
 from faulttree.model.frozen import Attributes, Described, put, same_definition
 from faulttree.model.nodes import Event, Gate, Node, substitute, walk
 
-__all__ = ["MODELS", "CommonCauseGroup", "expand_all_common_causes", "expand_common_causes"]
+__all__ = ["MAX_EVENTS", "MODELS", "CommonCauseGroup", "expand_all_common_causes", "expand_common_causes"]
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 
 _SPELLINGS = {
     spelling: model for model in MODELS for spelling in (model.lower(), model.lower().split("-")[0])
 }
-_MOST_EVENTS = 100_000
+MAX_EVENTS = 100_000
 _SUM_TOLERANCE = 1e-4
 
 
@@ -101,6 +101,7 @@ class CommonCauseGroup(Described):
         put(self, "probability", total.probability)
         put(self, "rate", total.rate)
         put(self, "factors", self._checked_factors(factors))
+        self._check_size()
         self.check_factors()
 
     @property
@@ -123,18 +124,10 @@ class CommonCauseGroup(Described):
 
     def causes(self) -> dict[Event, tuple[Hashable, ...]]:
         """Return the independent events that the group becomes, each with the members that it fails."""
-        size = len(self.members)
-        shares = self._shares()
-        count = sum(math.comb(size, k) for k in shares)
-        if count > max(_MOST_EVENTS, size + 1):
-            raise ResourceError(
-                f"Common-cause group {self.name!r} of {size} members would become more than {_MOST_EVENTS:,} "
-                "events. Give fewer factors, or use the beta-factor model."
-            )
         total = self._bounded(self.total, "probability")
         spelt = {member: _spell(member) for member in self.members}
         causes = {}
-        for k, share in shares.items():
+        for k, share in self._shares().items():
             probability = share * total
             label = f"{'Independent' if k == 1 else 'Common-cause'} failure in {self.name}"
             for subset in combinations(self.members, k):
@@ -241,6 +234,16 @@ class CommonCauseGroup(Described):
             where = f" ({self.place})" if self.place else ""
             message = f"Common-cause group {self.name!r}{where} {reason} They are scaled to do so."
             warnings.warn(message, AnalysisWarning, stacklevel=3)
+
+    def _check_size(self) -> None:
+        size, count = len(self.members), 0
+        for k in range(1, 1 if self.model == "beta-factor" else self.levels.stop):
+            count += math.comb(size, k)
+            if count > MAX_EVENTS:
+                self._refuse(
+                    f"of {size} members would become more than the limit of {MAX_EVENTS:,} events; "
+                    "give fewer factors, or use the beta-factor model."
+                )
 
     def _refuse(self, reason: str) -> NoReturn:
         raise InputError(f"Common-cause group {self.name!r} {reason}", place=self.place, element=self.name)

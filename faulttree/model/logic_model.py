@@ -31,6 +31,9 @@ class LogicModel(Described):
         All that are defined, used or not. `events` includes the members of common-cause `groups`.
     event_trees
         By initiator.
+    settled
+        A set: the parameters and house events that steered the unfolding of an event tree when it was
+        read, so that changing them afterwards would give a wrong answer.
 
     Examples
     --------
@@ -39,7 +42,17 @@ class LogicModel(Described):
     (['power', 'a'], ['pumps'])
     """
 
-    __slots__ = ("event_trees", "events", "gates", "groups", "house_events", "name", "parameters", "tops")
+    __slots__ = (
+        "event_trees",
+        "events",
+        "gates",
+        "groups",
+        "house_events",
+        "name",
+        "parameters",
+        "settled",
+        "tops",
+    )
     name: str | None
     tops: Mapping[str, Node]
     events: Mapping[Hashable, Event]
@@ -48,6 +61,7 @@ class LogicModel(Described):
     parameters: Mapping[str, Parameter]
     groups: Mapping[str, CommonCauseGroup]
     event_trees: Mapping[str, EventTree]
+    settled: frozenset[str]
 
     def __init__(
         self,
@@ -60,6 +74,7 @@ class LogicModel(Described):
         parameters: Mapping[str, Parameter] | None = None,
         groups: Mapping[str, CommonCauseGroup] | None = None,
         event_trees: Mapping[str, EventTree] | None = None,
+        settled: Iterable[str] = (),
         label: str | None = None,
         attributes: Attributes = (),
         place: str | None = None,
@@ -72,6 +87,7 @@ class LogicModel(Described):
         put(self, "parameters", dict(parameters or {}))
         put(self, "groups", dict(groups or {}))
         put(self, "event_trees", dict(event_trees or {}))
+        put(self, "settled", frozenset(settled))
         self._describe(label, attributes, place)
 
     @classmethod
@@ -87,9 +103,9 @@ class LogicModel(Described):
         from faulttree.model.common_causes import CommonCauseGroup
 
         trees = list(event_trees)
-        kinds = {"events": Event, "house_events": HouseEvent, "gates": Gate}
-        kinds |= {"parameters": Parameter, "groups": CommonCauseGroup}  # type: ignore[dict-item]
-        found: dict[str, Any] = {key: {} for key in [*kinds, "event_trees"]}
+        kinds: dict[type, str] = {Event: "events", HouseEvent: "house_events", Gate: "gates"}
+        kinds |= {Parameter: "parameters", CommonCauseGroup: "groups"}
+        found: dict[str, Any] = {key: {} for key in [*kinds.values(), "event_trees"]}
 
         def add(key: str, item_name: Hashable, item: Described) -> None:
             if not same_definition(found[key].setdefault(item_name, item), item):
@@ -99,9 +115,9 @@ class LogicModel(Described):
         for tree in trees:
             add("event_trees", tree.initiator, tree)
         for item in below([*(tops or {}).values(), *trees]):
-            for key, kind in kinds.items():
-                if isinstance(item, kind) and item.name is not None:  # type: ignore[attr-defined]
-                    add(key, item.name, item)  # type: ignore
+            own = getattr(item, "name", None)
+            if own is not None and isinstance(item, Node | Parameter | CommonCauseGroup):
+                add(next(key for kind, key in kinds.items() if isinstance(item, kind)), own, item)
         for group in found["groups"].values():
             for event in group.events:
                 add("events", event.name, event)
@@ -149,12 +165,15 @@ class LogicModel(Described):
     def with_parameters(self, values: Mapping[str, float]) -> LogicModel:
         """Return the model with fixed numbers for some parameters, or states (0 or 1) for house events.
 
-        A house event keeps the state that a branch of an event tree gives it.
+        Those that are `settled` are refused.
         """
         from faulttree.model.evaluation import check
 
         changes: dict[int, Frozen] = {}
         for name, value in values.items():
+            if name in self.settled:
+                message = f"An event tree tests or sets {name!r}, so it can be changed only in the file."
+                raise InputError(message, place=self.place, element=name)
             if name in self.parameters:
                 changes[id(self.parameters[name])] = self.parameters[name]._with(arguments=(as_value(value),))
             elif name in self.house_events:
@@ -176,7 +195,7 @@ class LogicModel(Described):
         return model
 
     def _rewritten(self, replace: Callable[[Frozen], Frozen]) -> LogicModel:
-        tables = {key: getattr(self, key) for key in LogicModel.__slots__ if key != "name"}
+        tables = {key: getattr(self, key) for key in LogicModel.__slots__ if key not in ("name", "settled")}
         new = rewritten([item for table in tables.values() for item in table.values()], replace)
         return self._with(
             **{key: {name: new(item) for name, item in table.items()} for key, table in tables.items()}

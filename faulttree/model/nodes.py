@@ -109,14 +109,15 @@ class Event(Node):
             reliability = self._checked("reliability", reliability)
         if rate is not None:
             rate = self._checked("rate", rate)
-        if (probability is not None) + (reliability is not None) + (rate is not None) + (
-            group is not None
-        ) > 1:
-            if not (isinstance(probability, float) and isinstance(reliability, float)) or rate or group:
+        given = (
+            (probability is not None) + (reliability is not None) + (rate is not None) + (group is not None)
+        )
+        if given > 1:
+            if not (isinstance(probability, float) and isinstance(reliability, float) and given == 2):
                 self._refuse(
                     "has more than one of a probability, a reliability, a rate and a group; give one"
                 )
-            if abs(probability + reliability - 1) > _SUM_TOLERANCE or rate is not None:
+            if abs(probability + reliability - 1) > _SUM_TOLERANCE:
                 self._refuse(
                     f"has probability {probability} and reliability {reliability}; they must sum to 1"
                 )

@@ -103,7 +103,9 @@ class Sampler(Evaluator):
             first = self._parameters.setdefault(expression.name, expression)
             if first is not expression:
                 if not same_definition(first, expression):
-                    raise InputError("the name is defined twice, in different ways.")
+                    raise InputError(
+                        f"the parameter {expression.name!r} is defined twice, in different ways."
+                    )
                 return iter([first])
         return super()._needs(expression)
 
