@@ -18,12 +18,18 @@ if TYPE_CHECKING:
     from faulttree.analysis.importance import Importance as Importance
     from faulttree.analysis.importance import Importances as Importances
     from faulttree.analysis.results import Analysis as Analysis
+    from faulttree.analysis.sequences import SequenceResult as SequenceResult
+    from faulttree.analysis.sequences import Sequences as Sequences
     from faulttree.analysis.sequences import sequences as sequences
     from faulttree.analysis.summary import Options as Options
     from faulttree.analysis.summary import Summary as Summary
     from faulttree.analysis.system import System as System
     from faulttree.analysis.system import from_gate_graph as from_gate_graph
+    from faulttree.analysis.unavailability import SequenceCurves as SequenceCurves
+    from faulttree.analysis.unavailability import Unavailability as Unavailability
     from faulttree.analysis.unavailability import unavailability as unavailability
+    from faulttree.analysis.uncertainty import Spread as Spread
+    from faulttree.analysis.uncertainty import Uncertainty as Uncertainty
     from faulttree.analysis.uncertainty import uncertainty as uncertainty
     from faulttree.formats.convert import save as save
     from faulttree.formats.load import load as load
@@ -33,6 +39,7 @@ if TYPE_CHECKING:
     from faulttree.graphs.networks import Network as Network
     from faulttree.graphs.networks import network as network
     from faulttree.graphs.pile_geometry import PileGeometry as PileGeometry
+    from faulttree.graphs.pile_levels import LoadedFoundation as LoadedFoundation
     from faulttree.graphs.shapes import cross_braced_girder as cross_braced_girder
     from faulttree.graphs.shapes import pratt_girder as pratt_girder
     from faulttree.graphs.shapes import rectangular_piles as rectangular_piles
@@ -40,6 +47,7 @@ if TYPE_CHECKING:
     from faulttree.graphs.shapes import warren_girder as warren_girder
     from faulttree.graphs.truss_geometry import Mechanism as Mechanism
     from faulttree.graphs.truss_geometry import TrussGeometry as TrussGeometry
+    from faulttree.graphs.truss_levels import LoadedTruss as LoadedTruss
     from faulttree.graphs.trusses import Truss as Truss
     from faulttree.graphs.trusses import truss as truss
     from faulttree.model import laws as laws
@@ -65,19 +73,23 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "faulttree.analysis.families": "Negated RankedSet SetFamily",
         "faulttree.analysis.importance": "Importance Importances",
         "faulttree.analysis.results": "Analysis",
-        "faulttree.analysis.sequences": "sequences",
+        "faulttree.analysis.sequences": "SequenceResult Sequences sequences",
         "faulttree.analysis.summary": "Options Summary",
         "faulttree.analysis.system": "System from_gate_graph",
-        "faulttree.analysis.unavailability": "unavailability",
-        "faulttree.analysis.uncertainty": "uncertainty",
+        "faulttree.analysis.unavailability": "SequenceCurves Unavailability unavailability",
+        "faulttree.analysis.uncertainty": "Spread Uncertainty uncertainty",
         "faulttree.formats.convert": "save",
         "faulttree.formats.load": "load",
         "faulttree.formats.model": "Model",
         "faulttree.graphs.foundations": "Foundation foundation",
         "faulttree.graphs.networks": "Network network",
         "faulttree.graphs.pile_geometry": "PileGeometry",
-        "faulttree.graphs.shapes": "cross_braced_girder pratt_girder rectangular_piles ring_piles warren_girder",
+        "faulttree.graphs.pile_levels": "LoadedFoundation",
+        "faulttree.graphs.shapes": (
+            "cross_braced_girder pratt_girder rectangular_piles ring_piles warren_girder"
+        ),
         "faulttree.graphs.truss_geometry": "Mechanism TrussGeometry",
+        "faulttree.graphs.truss_levels": "LoadedTruss",
         "faulttree.graphs.trusses": "Truss truss",
         "faulttree.model.common_causes": "CommonCauseGroup",
         "faulttree.model.event_trees": "EventTree",

@@ -164,7 +164,7 @@ class SetFamily:
             for indices, probability in ranking
         )
 
-    def table(self, *, limit: int | None = 20) -> Table:
+    def to_table(self, *, limit: int | None = 20) -> Table:
         """Return the likeliest sets as a table, which says how many it leaves out. None lists them all."""
         from eosa.table import Table, cell_text
 
@@ -185,7 +185,7 @@ class SetFamily:
 
     def to_records(self, *, limit: int | None = None) -> list[dict[str, Any]]:
         """Return the sets as dictionaries, likeliest first, for pandas."""
-        return self.table(limit=limit).to_records()
+        return self.to_table(limit=limit).to_records()
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         return (item.events for item in self.ranked())
@@ -205,7 +205,7 @@ class SetFamily:
         return f"<SetFamily: {cell_text(self.count())} {_TITLES[self.kind]}{', truncated' * self.truncated}>"
 
     def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
+        return self.to_table()._repr_html_()
 
     def _name_of(self, member: Hashable) -> Hashable:
         return member.name if self.kind == "prime" and isinstance(member, Negated) else member

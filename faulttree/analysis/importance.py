@@ -84,7 +84,7 @@ class Importances:
     def __len__(self) -> int:
         return len(self.items)
 
-    def table(self, *, limit: int | None = None) -> Table:
+    def to_table(self, *, limit: int | None = None) -> Table:
         """Return the measures of the `limit` most critical components, or of all, as a table."""
         columns = [field.name for field in fields(Importance)]
         if not any(item.fussell_vesely_bounds for item in self.items):
@@ -95,13 +95,13 @@ class Importances:
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return one dictionary for each component, for pandas."""
-        return self.table().to_records()
+        return self.to_table().to_records()
 
     def __repr__(self) -> str:
         return f"<Importances of {len(self):,} components>"
 
     def _repr_html_(self) -> str:
-        return self.table(limit=20)._repr_html_()
+        return self.to_table(limit=20)._repr_html_()
 
 
 def importances(diagram: Diagram, names: Names, q: list[float], r: list[float], effort: float) -> Importances:

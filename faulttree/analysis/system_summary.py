@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from eosa.budget import checkpoint
 from eosa.table import Table, cell_text
+from faulttree.analysis.name_lists import names_in_order, names_text
 from faulttree.analysis.summary import LazyTables, Options, Summary
 
 if TYPE_CHECKING:
+    from faulttree.analysis.families import SetFamily
     from faulttree.analysis.system import System
 
-__all__ = ["names_text", "summarize"]
+__all__ = ["summarize"]
 
 _LIKELIEST = 10
+_MOST_ORDERS = 25
 
 
 def summarize(system: System, options: Options) -> Summary:
@@ -43,8 +47,10 @@ def summarize(system: System, options: Options) -> Summary:
         record["minimal_cut_sets"] = {"count": cut_sets.count(), "by_order": dict(cut_sets.count_by_order())}
     if details := system.details():
         record |= details
-        rows = [(key.replace("_", " "), cell_text(value) or "none") for key, value in details.items()]
-        tables.append(Table("Structure", ("figure", "value"), rows))
+        tables += [
+            _details_table(key, facts if isinstance(facts, Mapping) else {key: facts})
+            for key, facts in details.items()
+        ]
     if options.importance:
         checkpoint(f"measuring importance in {system.name}")
         importance = system.importance()
@@ -60,46 +66,35 @@ def summarize(system: System, options: Options) -> Summary:
     return Summary(
         name=str(system.name),
         record=record,
-        tables=LazyTables(partial(_tables, system, cut_sets, tables)),
+        tables=LazyTables(partial(_tables, cut_sets, tables)),
         modes=system.modes(),
         result=system,
     )
 
 
-def names_text(names: Sequence[str]) -> str:
-    """Write a set of components for people. A name that could be misread in the list is quoted.
-
-    Examples
-    --------
-    >>> print(names_text(["pump A", "valve, main"]))
-    pump A, "valve, main"
-    """
-
-    def spelt(name: str) -> str:
-        plain = "," not in name and '"' not in name and name == name.strip() and name != "(none)"
-        return name if plain else '"' + name.replace('"', '""') + '"'
-
-    return ", ".join(map(spelt, names)) or "(none)"
+def _details_table(title: str, facts: Mapping[str, Any]) -> Table:
+    rows = [
+        (key.replace("_", " "), cell_text(value) or "none")
+        for key, value in facts.items()
+        if value is not None
+    ]
+    return Table(title.capitalize(), ("figure", "value"), rows)
 
 
-def _tables(system: System, cut_sets: Any, others: list[Table]) -> list[Table]:
+def _tables(cut_sets: SetFamily | None, others: list[Table]) -> list[Table]:
     if cut_sets is None or not cut_sets.count():
         return others
-    from itertools import islice
-
-    positions = {name: index for index, name in enumerate(system.components)}
     rows = [
-        (item.probability, len(item.events), _in_order(item.events, positions))
+        (item.probability, len(item.events), names_text(names_in_order(item.events)))
         for item in islice(cut_sets.ranked(), _LIKELIEST)
     ]
     rest = cut_sets.count() - len(rows)
     note = f"Left out: {cell_text(rest)}. 'faulttree cutsets' lists more." if rest else None
+    orders: list[tuple[object, int]] = list(cut_sets.count_by_order().items())
+    if len(higher := orders[_MOST_ORDERS:]) > 1:
+        orders[_MOST_ORDERS:] = [(f"{higher[0][0]} to {higher[-1][0]}", sum(count for _, count in higher))]
     return [
-        Table("Minimal cut sets by order", ("order", "count"), cut_sets.count_by_order().items()),
+        Table("Minimal cut sets by order", ("order", "count"), orders),
         Table("Likeliest minimal cut sets", ("probability", "order", "events"), rows, note),
         *others,
     ]
-
-
-def _in_order(events: Collection[Hashable], positions: Mapping[Hashable, int]) -> str:
-    return names_text([str(name) for name in sorted(events, key=positions.__getitem__)])

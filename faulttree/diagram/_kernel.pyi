@@ -54,7 +54,7 @@ class Diagram:
     def order(self) -> list[int]:
         """The variables from the top of the flat form."""
     def flat(self) -> Diagram:
-        """The same function as one BDD. `&`, `|` and `nodes` flatten on their own; keep this to do it once."""
+        """The same function as one BDD. `&`, `|`, `nodes` and `ranked` flatten anew each time."""
     def nodes(self) -> tuple[list[tuple[int, int, int]], int]:
         """The textbook BDD, without complement edges: the nodes and root that `from_nodes` takes."""
     def __invert__(self) -> Diagram: ...

@@ -172,7 +172,7 @@ def test_events_without_data_still_give_sets_smallest_first():
         {"events": ["a"], "order": 1, "probability": None},
         {"events": ["b", "c"], "order": 2, "probability": None},
     ]
-    assert "1 more" in cuts.table(limit=1).note
+    assert "1 more" in cuts.to_table(limit=1).note
 
 
 @pytest.mark.parametrize(
