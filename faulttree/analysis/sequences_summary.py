@@ -12,7 +12,7 @@ from eosa.errors import InputError, suggest
 from eosa.parallel import run_all
 from eosa.table import Table
 from faulttree.analysis.reservations import collected_warnings, warn_of
-from faulttree.analysis.sequences import SequenceResult, Sequences, failed_sequences, outcome_system, quietly
+from faulttree.analysis.sequences import SequenceResult, Sequences, outcome_system, quietly
 from faulttree.analysis.summary import Options, Summary
 
 if TYPE_CHECKING:
@@ -86,10 +86,7 @@ def summarize(model: LogicModel, options: Options) -> Summary:
     if totals := _end_state_totals(results):
         record["end_state_totals"] = totals
         tables.append(Table.from_records("End states over all initiators", totals))
-    # Without a failure end state, redundancy and robustness would be a misleading 0.
-    first = results[0]
-    wanted = failed_sequences(first.tree) is not None or options.renyi or options.unobserved
-    modes = first.modes() if wanted and len(results) == 1 and _are_modes(first) else None
+    modes = results[0].modes() if len(results) == 1 and _are_modes(results[0]) else None
     return Summary(record=record, tables=tables, modes=modes, result=results)
 
 

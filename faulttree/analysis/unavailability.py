@@ -75,9 +75,9 @@ def unavailability(subject: System | EventTree, times: Iterable[float]) -> Unava
     Examples
     --------
     >>> from faulttree import Event, System
-    >>> pair = System(Event("a", rate=1e-4) & Event("b", rate=3e-4))
+    >>> pair = System(Event("a", rate=1e-4) & Event("b", rate=3e-4), name="pair")
     >>> print(unavailability(pair, [0, 1000]))
-    Unavailability
+    Unavailability of pair
     time  failure probability  reliability
        0                    0            1
     1000            0.0246644     0.975336

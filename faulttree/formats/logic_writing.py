@@ -12,7 +12,7 @@ from eosa.logic import quote
 from faulttree.formats.values import FORMS, SIGNS
 from faulttree.model.common_causes import CommonCauseGroup
 from faulttree.model.event_trees import EventTree, Step
-from faulttree.model.expressions import Expression, Parameter, Value
+from faulttree.model.expressions import Expression, Fraction, Parameter, Value
 from faulttree.model.frozen import Described, Frozen, below, same_definition
 from faulttree.model.logic_model import LogicModel
 from faulttree.model.nodes import Event, Gate, HouseEvent, Node
@@ -64,7 +64,8 @@ class _Writer:
         self.model = model
         tables = (model.parameters, model.groups, model.events, model.house_events, model.gates, model.tops)
         roots: list[Frozen] = [item for table in tables for item in table.values()]
-        items = list(below([*roots, *model.event_trees.values()]))
+        roots += [tree._with(paths=()) if _is_simple(tree) else tree for tree in model.event_trees.values()]
+        items = list(below(roots))
         self.uses = Counter(id(part) for item in items for part in item._parts())
         for tree in model.event_trees.values():
             # A step is written once for each path through it.
@@ -219,7 +220,8 @@ class _Writer:
     def _expression(self, expression: Expression) -> None:
         written = self._spell(expression.operator, expression.arguments)
         depth = self._depth(expression)
-        if expression.arguments and (depth > _DEEPEST or self.uses[id(expression)] > 1):
+        shared = self.uses[id(expression)] > 1
+        if expression.arguments and (depth > _DEEPEST or shared or isinstance(expression, Fraction)):
             name = self._new_name("value")  # a deviate that is used twice must stay one draw
             self.sections["parameters"][name] = written
             self.written[id(expression)] = name
@@ -230,6 +232,8 @@ class _Writer:
         values = list(map(self._value, arguments))
         if not arguments:
             return "time" if operator == "system-mission-time" else {"operator": operator}
+        if operator == "fraction":
+            return values[0]
         if (operator, len(values)) in _LAWS:
             kind, keys = _LAWS[operator, len(values)]
             given = dict(zip(keys.split(), values, strict=True))

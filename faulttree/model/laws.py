@@ -38,8 +38,8 @@ def exponential(rate: Value, *, time: Value = TIME) -> Expression:
 
     Examples
     --------
-    >>> exponential(1e-20, time=24).value()
-    2.4e-19
+    >>> exponential(1e-20, time=8).value()
+    8e-20
     """
     return Expression("exponential", rate, time)
 

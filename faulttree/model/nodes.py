@@ -79,8 +79,8 @@ class Event(Node):
     --------
     >>> Event("pump", 0.25).chances()
     (0.25, 0.75)
-    >>> Event("seal", rate=1e-20).chances(time=100)
-    (1e-18, 1.0)
+    >>> Event("seal", rate=1e-20).chances(time=2)
+    (2e-20, 1.0)
     """
 
     __slots__ = ("group", "probability", "rate", "reliability")

@@ -15,6 +15,7 @@ from faulttree.formats.logic_writing import write_logic
 from faulttree.model import (
     TIME,
     Attribute,
+    CommonCauseGroup,
     Event,
     EventTree,
     Expression,
@@ -24,6 +25,7 @@ from faulttree.model import (
     Parameter,
     Path,
     Step,
+    expand_common_causes,
     laws,
 )
 from faulttree.model.sampling import Sampler
@@ -191,6 +193,17 @@ def test_writing_what_was_written_changes_nothing(name):
     assert {n: (e.label, e.chances(5)) for n, e in again(model).events.items()} == {
         n: (e.label, e.chances(5)) for n, e in model.events.items()
     }
+
+
+def test_expanded_common_causes_are_written_with_their_shared_draws():
+    beta = Parameter("b-factor", laws.uniform(0, 1))
+    a, b = CommonCauseGroup(
+        "g", ["a", "b"], model="beta", probability=laws.uniform(0, 1), factors=beta
+    ).events
+    model = again(LogicModel(tops={"t": expand_common_causes(a & b)}))
+    sampler = Sampler(50, np.random.default_rng(0))
+    alone, both = (sampler.chances(model.events[name])[0] for name in ("[a]", "[a b]"))
+    assert both / (alone + both) == pytest.approx(sampler.value(model.parameters["b-factor"]))
 
 
 def test_a_general_tree_with_two_settings_of_one_gate_is_written():
