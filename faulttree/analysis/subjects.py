@@ -74,13 +74,13 @@ def modes_of(subject: Subject, options: Options) -> Summary:
     _check_method(subject, options)
     if subject.kind == "system" and options.method != "sampling":
         summary = Summary(record={"method": "exact"}, modes=subject.content.modes())
+    elif subject.kind == "sequences":
+        from faulttree.analysis.sequences_summary import sequence_modes
+
+        summary = sequence_modes(subject.content, options)
     else:
         summary = _own_summary(subject, replace(options, cut_sets=False))
     if summary.modes is None:
-        if subject.kind == "sequences":
-            raise InputError(
-                "These event trees give no single system of events; choose a sequence with --top."
-            )
         raise InputError(f"{subject.name!r} has no modes under --method {options.method}.")
     return replace(summary, name=subject.name, record={"method": "exact", **summary.record})
 

@@ -10,6 +10,7 @@ from eosa.budget import checkpoint
 from eosa.errors import InputError, suggest
 from eosa.table import cell_text
 from faulttree.analysis.families import Negated, SetFamily
+from faulttree.analysis.name_lists import names_in_order
 from faulttree.analysis.reservations import warn_of
 from faulttree.analysis.system import System
 from faulttree.cli.arguments import (
@@ -78,7 +79,7 @@ def run(arguments: Namespace) -> None:
         record={**record, "filters": filters, "total": None if whole.truncated else total, "count": count},
         key="sets",
         columns=("probability", "order", "events"),
-        items=_items(system, family),
+        items=_items(family),
         notes=notes,
     )
 
@@ -111,10 +112,10 @@ def _members(system: System, names: list[str] | None, *, negated: bool) -> list[
     return [known[name] for name in names]
 
 
-def _items(system: System, family: SetFamily) -> Iterator[dict[str, Any]]:
-    positions = {name: index for index, name in enumerate(system.components)}
+def _items(family: SetFamily) -> Iterator[dict[str, Any]]:
     for item in family.ranked():
-        members = sorted(
-            item.events, key=lambda one: positions[one.name if isinstance(one, Negated) else one]
-        )
-        yield {"events": list(map(str, members)), "order": len(members), "probability": item.probability}
+        yield {
+            "events": names_in_order(item.events),
+            "order": len(item.events),
+            "probability": item.probability,
+        }

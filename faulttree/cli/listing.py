@@ -10,7 +10,7 @@ from typing import Any
 
 from eosa.budget import checkpoint, require_memory
 from eosa.table import Table, cell_text, plain_text
-from faulttree.analysis.system_summary import names_text
+from faulttree.analysis.name_lists import names_text
 from faulttree.cli.arguments import whole_number
 from faulttree.cli.printing import complain, emit_json, emit_rows, output_form, say, show
 

@@ -48,7 +48,8 @@ def check_model(model: Model, *, time: float | None = None) -> dict[str, int]:
         _check_subsystems(model, content.limit_states)
         counts = {"variables": len(content.variables), "limit_states": len(content.limit_states)}
     else:
-        counts = {"components": len(content.members)}
+        _check_subsystems(model, content.components)
+        counts = {"components": len(content.components)}
     return {**counts, "subsystems": len(model.subsystems)}
 
 

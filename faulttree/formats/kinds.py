@@ -30,6 +30,8 @@ _KINDS = {
 def check_format(root: Section) -> None:
     """Refuse a file of a format that this version cannot read. A file that names none is of format 1."""
     version = root.raw("format", 1)
+    if isinstance(version, str) and version.isdecimal():
+        version = int(version[:9])
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise root.error(f"The format is {version!r}; write format = {FORMAT}.", "format")
     if version > FORMAT:

@@ -30,6 +30,7 @@ _TELLING_COLUMNS = (
     (("inputs|type",), "logic"),
     (("status",), "modes"),
 )
+_TELLING_ALIASES = {"children": "inputs", "input": "inputs", "gate type": "type"}
 _OPENING = 2**16
 
 
@@ -158,7 +159,11 @@ def _read_tables(contents: Mapping[str, bytes]) -> Model:
 
     files = list(contents)
     tables = [TableFile(file, data) for file, data in contents.items()]
-    kinds = (kind for columns, kind in _TELLING_COLUMNS if any(table.has(*columns) for table in tables))
+    kinds = (
+        kind
+        for columns, kind in _TELLING_COLUMNS
+        if any(table.has(*columns, aliases=_TELLING_ALIASES) for table in tables)
+    )
     kind = next(kinds, "graph")  # whose reader lists the headings of every kind
     if kind == "logic":
         from faulttree.formats.tree_table import read_tree_table

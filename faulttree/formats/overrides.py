@@ -27,6 +27,7 @@ _ALIASES = {
     "failure probability": "probability",
     "failure rate": "rate",
 }
+_BLANKS = ("-", "\u2013", "\u2014")
 _MOST_NAMED = 20
 _MOST_SUGGESTED_FROM = 20_000
 
@@ -89,7 +90,7 @@ def read_event_table(path: FilePath) -> dict[str, Event]:
         "name", "|".join(CHANCES), optional=["label", "type"], aliases=_ALIASES
     ):
         name = row.text("name")
-        data: dict[str, Any] = {key: row.number(key) for key in CHANCES if row.has(key)}
+        data: dict[str, Any] = {key: row.number(key) for key in CHANCES if row.text(key, "-") not in _BLANKS}
         if not data:
             if row.word("type", "event") not in ("event", "basic", "basic event"):
                 continue  # a gate, when the table is a whole fault tree

@@ -90,6 +90,8 @@ def _parse_toml(file: str, text: str) -> object:
 
 
 def _hint(line: str) -> str:
+    if "\u00a0" in line:
+        return " Replace the no-break space with an ordinary one."
     if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
         return " Use straight quotation marks."
     if re.search(r"=\s*(-?\d+,\d|-?\.\d|[\d.]+\s*%)", line):

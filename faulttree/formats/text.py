@@ -111,7 +111,7 @@ def _characters(data: bytes, place: str | None) -> str:
     line = data.count(b"\n", 0, first) + 1
     where = f"{place}, line {line}" if place else f"line {line}"
     if _mostly_utf8(data):
-        raise InputError("The file mixes UTF-8 with another encoding; save it again as UTF-8.", place=where)
+        raise InputError("The file mixes UTF-8 with other bytes; save it again as UTF-8.", place=where)
     text = _strictly(data, "cp1252", place)
     warnings.warn(
         f"The file is not UTF-8 and was read as Windows-1252. If {text[first]!r} is not the letter "

@@ -218,6 +218,31 @@ def test_modes_with_tags():
     ]
 
 
+def test_modes_above_a_cutoff():
+    output = run("modes", "piles-5.toml", "--cutoff", 0.01, "--json").json
+    assert (output["count"], output["probability"]) == (6, pytest.approx(R**5 + 5 * R**4 * (1 - R)))
+
+
+def test_modes_of_levels_are_named_by_their_route():
+    bar = '{ area = 1, strength = { distribution = "normal", mean = 1, std = 0.3 } }'
+    model = write(
+        f'[load_sharing]\nload = 1\ndependence = "independent"\nmembers = {{ a = {bar}, b = {bar} }}'
+    )
+    names = {mode["name"] for mode in run("modes", model, "--status", "failure", "--json").json["modes"]}
+    assert names == {"a > b", "b > a", "a, b"}
+    assert run("check", model, "--json").json["components"] == 2
+
+
+def test_a_long_list_of_orders_ends_in_one_row():
+    events = "\n".join(f"e{k}_{i} = 0.5" for k in range(1, 31) for i in range(k))
+    logic = " | ".join(" & ".join(f"e{k}_{i}" for i in range(k)) for k in range(1, 31))
+    lines = [
+        line.split()
+        for line in run("analyze", write(f'fails_when = "{logic}"\n[events]\n{events}')).out.splitlines()
+    ]
+    assert ["26", "to", "30", "5"] in lines
+
+
 def test_modes_of_a_table_keep_their_names():
     table = write("name,status,probability\nup,operational,0.7\ndown,failure,0.2", "t.csv")
     outcome = run("modes", table, "--csv")

@@ -73,6 +73,10 @@ def test_the_format_is_known_by_ending_in_capitals_or_by_content(tmp_path, name,
     [
         (PILES, "graph"),
         (
+            [["id", "Gate type", "Children", "probability"], ["t", "or", "a"], ["a", "event", None, 0.02]],
+            "logic",
+        ),
+        (
             [
                 ["Type", "NAME", "Inputs", "Probability", "status"],
                 ["OR", "top", "a"],
@@ -164,7 +168,7 @@ def test_models_and_analyses_pickle(tmp_path, name):
 
 @pytest.mark.parametrize("name", [name for name in FILES if name != "modes.csv"])
 def test_a_table_overrides_event_data_in_any_format(tmp_path, name):
-    table = saved(tmp_path, "data.csv", "Event;Reliability\nb;50%\nbb;1\n")
+    table = saved(tmp_path, "data.csv", "Event;Reliability;Rate\nb;50%;-\nbb;1\n")
     model = load(saved(tmp_path, name, FILES[name]))
     with pytest.warns(AnalysisWarning, match=r"no event named 'bb' \(is it 'b'\?\); 1 of 2 rows"):
         changed = model.with_probabilities(table)
