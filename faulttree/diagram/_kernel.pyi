@@ -123,6 +123,10 @@ def sweep_network(
 def truss_stands(freedoms: Sequence[int], bars: _Bars, tolerance: float) -> bool: ...
 def critical_bars(freedoms: Sequence[int], bars: _Bars, tolerance: float) -> list[int] | None: ...
 def sweep_truss(
-    freedoms: Sequence[int], bars: _Bars, tolerance: float, variables: Sequence[int]
-) -> tuple[Diagram | None, float]:
-    """The diagram, and the least value that was judged not to be zero."""
+    freedoms: Sequence[int], bars: _Bars, tolerance: float, variables: Sequence[int], max_order: int
+) -> tuple[Diagram | None, Diagram | None, float]:
+    """Collapse with the states beyond `max_order` taken as fallen, the same with them standing (None if
+    there are none), and the least value that was judged not to be zero."""
+
+def sweep_weights(order: Sequence[int], weights: Sequence[int], need: int) -> Diagram:
+    """True when the weights of the false variables add up to less than `need`, which is at most 2**56."""
