@@ -27,7 +27,7 @@ Place: TypeAlias = Callable[[], str]
 _NUMBERS = {*CHANCES, "capacity", "load", "load_x", "load_y", "tolerance", "x", "y", "z"}
 _FLAGS = {"tension", "terminal"}
 _LISTS = {"pos", "load_pos", "terminals", "support"}
-_KNOWN = {*_NUMBERS, *_FLAGS, *_LISTS, "name", "label", "kind"}
+_KNOWN = {*_NUMBERS, *_FLAGS, *_LISTS, "name", "label", "kind", "max_order"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -151,6 +151,8 @@ def _convert(key: str, value: Any) -> Any:
         value = value.strip()
         if key in _NUMBERS:
             return _number(value, key)
+        if key == "max_order" and re.fullmatch("[0-9]{1,9}", value):
+            return int(value)
         if key in _FLAGS:
             value = _TRUTH.get(value.casefold(), value)
         elif key in _LISTS:

@@ -81,7 +81,7 @@ def truss_graph(root: Section, *, extra: Mapping[str, Collection[str]] | None = 
     """
     own, of_joints, of_members = ((extra or {}).get(group, ()) for group in ("truss", "joints", "members"))
     section = root.section("truss")
-    section.allow("joints", "members", "tolerance", *own)
+    section.allow("joints", "members", "tolerance", "max_order", *own)
     graph = nx.MultiGraph()
     graph.graph.update(_values(section, own))
     for name, joint in section.section("joints").sections():
@@ -125,6 +125,8 @@ def _values(section: Section, verbatim: Collection[str] = ()) -> dict[str, Any]:
             values[key] = section.number(key)
         elif key in ("pos", "load_pos"):
             values[key] = tuple(section.numbers(key))
+        elif key == "max_order":
+            values[key] = section.integer(key)
         elif key == "label":
             values[key] = section.text(key)
         elif key == "tension":

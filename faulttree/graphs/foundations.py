@@ -34,17 +34,19 @@ class Foundation(GraphSystem):
 
     geometry: PileGeometry
     load: float | None
+    _sweep: _Sweep
 
     def details(self) -> dict[str, Any]:
         """Return the criterion's settings, for the JSON output."""
-        facts = {
-            "piles": len(self.geometry.piles),
+        return {
             "tension": self.geometry.tension,
             "load_pos": self.geometry.load_pos and list(self.geometry.load_pos),
             "load": self.load,
             "tolerance": self.geometry.tolerance,
         }
-        return {"foundation": facts}
+
+    def _nearby(self) -> Nearby:
+        return self._sweep.nearby()
 
 
 def foundation(
@@ -114,7 +116,7 @@ def foundation(
     name = name or geometry.graph.name or "foundation"
     system = Foundation.from_structure(structure, components.events, name=name)
     system.graph, system.geometry, system.load = geometry.graph, geometry, load
-    system._reservations, system._nearby = components.reservations(), sweep.nearby
+    system._reservations, system._sweep = components.reservations(), sweep
     return system if time is None else system.at_time(time)
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import networkx as nx
 
@@ -41,7 +41,7 @@ class GraphSystem(System):
 
     graph: nx.Graph
     _reservations: tuple[str, ...] = ()
-    _nearby: Callable[[], Nearby | None] | None = None
+    _sweep: object = None  # what builds the diagram and remembers how sure it is
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -57,30 +57,51 @@ class GraphSystem(System):
         self._once("doubts", self._check)
         return diagram
 
+    def reusing(self, other: System) -> Self:
+        """Return the system with the diagram of `other` if their logic is the same, and as it is if not."""
+        shared = super().reusing(other)
+        if shared is not self and isinstance(other, GraphSystem):
+            shared._sweep = other._sweep
+        return shared
+
+    @property
+    def _has_chances(self) -> bool:
+        return self.time is not None or all(
+            type(event.probability) is float or type(event.reliability) is float for event in self.events
+        )
+
+    def _nearby(self) -> Nearby | None:
+        return None
+
     def _check(self) -> tuple[str, ...]:
-        nearby = None if self._nearby is None else self._nearby()
-        doubts = self._doubts(super().diagram(), nearby) if nearby else ()
+        doubts = self._doubts()
         warn_of(doubts)
         return doubts
 
-    def _doubts(self, diagram: _kernel.Diagram, nearby: Nearby) -> tuple[str, ...]:
+    def _doubts(self) -> tuple[str, ...]:
+        nearby = self._nearby()
+        if nearby is None:
+            return ()
         opening = (
             "The geometry is nearly degenerate: points are almost, but not exactly, in line. They were taken "
             f"as given. With tolerance = {nearby.tolerance:.2g} they count as in line"
         )
         if nearby.diagram is None:
             return (f"{opening}, and the structure is then not sure to stand even with nothing lost.",)
+        diagram = super().diagram()
         typical = [_TYPICAL] * diagram.variables, [1 - _TYPICAL] * diagram.variables
-        known = self.time is not None or all(event.rate is None for event in self.events)
-        chances = self.chances() if known else typical
+        chances = self.chances() if self._has_chances else typical
         ours, theirs = diagram.probabilities(*chances), nearby.diagram.probabilities(*chances)
-        if not nearby.narrow and all(
-            math.isclose(a, b, rel_tol=_NOTABLE) for a, b in zip(ours, theirs, strict=True)
-        ):
+        notable = not all(math.isclose(a, b, rel_tol=_NOTABLE) for a, b in zip(ours, theirs, strict=True))
+        if not (notable or nearby.narrow):
             return ()
+        effect = ", though hardly the failure probability"
+        if notable:
+            effect = f" and makes the failure probability {theirs[0]:.6g} instead of {ours[0]:.6g}"
         disputed = (diagram & ~nearby.diagram) | (~diagram & nearby.diagram)
         for variables, _ in disputed.ranked(*typical):
-            lost = sorted((self.components[variable] for variable in variables), key=sorting_key)
-            effect = f" and makes the failure probability {theirs[0]:.6g} instead of {ours[0]:.6g}" * known
-            return (f"{opening}, which changes the verdict with {listing(lost) or 'nothing'} lost{effect}.",)
+            lost = listing(sorted((self.components[variable] for variable in variables), key=sorting_key))
+            return (
+                f"{opening}, which changes the verdict with {lost or 'nothing'} lost{effect * self._has_chances}.",
+            )
         return ()

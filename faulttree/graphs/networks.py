@@ -34,8 +34,7 @@ class Network(GraphSystem):
 
     def details(self) -> dict[str, Any]:
         """Return the terminals, for the JSON output."""
-        facts = {"terminals": list(map(str, self.terminals)), "directed": self.graph.is_directed()}
-        return {"network": facts}
+        return {"terminals": list(map(str, self.terminals)), "directed": self.graph.is_directed()}
 
 
 def network(

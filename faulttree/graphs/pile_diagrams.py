@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from itertools import accumulate
 
 from eosa.budget import checkpoint, require_memory
 from faulttree.diagram import _kernel
@@ -19,28 +17,7 @@ _WORKS, _FAILS = 0, 1
 _BYTES_PER_NODE = 400
 # Capacities that add up to the load in decimal need not do so in binary.
 _SLACK = Fraction(1, 10**12)
-
-
-class _Nodes:
-    """The nodes of a reduced diagram, children first."""
-
-    def __init__(self) -> None:
-        self._numbers: dict[tuple[int, int, int], int] = {}
-
-    def make(self, variable: int, low: int, high: int) -> int:
-        if low == high:
-            return low
-        if len(self._numbers) % 4096 == 0:
-            _report(len(self._numbers))
-        return self._numbers.setdefault((variable, low, high), len(self._numbers) + 2)
-
-    def diagram(self, variables: Sequence[int], root: int) -> _kernel.Diagram:
-        return _kernel.Diagram.from_nodes([v for v in variables if v != PERFECT], list(self._numbers), root)
-
-
-def _report(nodes: int) -> None:
-    checkpoint("building the diagram of a pile group")
-    require_memory(nodes * _BYTES_PER_NODE, "the diagram of the pile group")
+_UNITS = 2**56  # the kernel adds whole numbers, and the load is this many
 
 
 def stability_diagram(criterion: Criterion, variables: Sequence[int]) -> _kernel.Diagram:
@@ -49,7 +26,9 @@ def stability_diagram(criterion: Criterion, variables: Sequence[int]) -> _kernel
     layers = []
     total = 0
     for pile, variable in enumerate(variables):
-        _report(total := total + len(states))
+        total += len(states)
+        checkpoint("building the diagram of a pile group")
+        require_memory(total * _BYTES_PER_NODE, "the diagram of the pile group")
         following: dict[Hashable, int] = {}
         layer = []
         for state in states:
@@ -57,11 +36,17 @@ def stability_diagram(criterion: Criterion, variables: Sequence[int]) -> _kernel
             layer.append([0 if o is True else following.setdefault(o, len(following) + 1) for o in outcomes])
         layers.append(layer)
         states = following
-    nodes = _Nodes()
+    nodes: list[tuple[int, int, int]] = []
     below = [_WORKS] + [_FAILS] * len(states)
     for variable in reversed(variables):
-        below = [_WORKS] + [nodes.make(variable, below[low], below[high]) for low, high in layers.pop()]
-    return nodes.diagram(variables, below[1])
+        checkpoint()
+        children = [(below[low], below[high]) for low, high in layers.pop()]
+        if variable == PERFECT:
+            below = [_WORKS] + [low for low, _ in children]
+        else:
+            below = [_WORKS, *range(len(nodes) + 2, len(nodes) + 2 + len(children))]
+            nodes += [(variable, low, high) for low, high in children]
+    return _kernel.Diagram.from_nodes([v for v in variables if v != PERFECT], nodes, below[1])
 
 
 def shortfall(capacities: Sequence[float], load: float) -> Fraction:
@@ -70,43 +55,11 @@ def shortfall(capacities: Sequence[float], load: float) -> Fraction:
 
 
 def capacity_diagram(capacities: Sequence[float], variables: Sequence[int], load: float) -> _kernel.Diagram:
-    """Return the diagram that is true when the surviving capacity is less than the load.
-
-    A node serves a whole interval of the capacity that is still needed, and finding the node gives the
-    interval. So only distinct nodes are visited, however many different sums there are.
-    """
+    """Return the diagram that is true when the surviving capacity is less than the load."""
     pairs = list(zip(capacities, variables, strict=True))
     order = [variable for variable in variables if variable != PERFECT]
-    fractions = [Fraction(capacity) for capacity, variable in pairs if variable != PERFECT]
-    scale = math.lcm(*(fraction.denominator for fraction in fractions))
-    weights = [int(fraction * scale) for fraction in fractions]
-    needed = math.ceil(shortfall([c for c, variable in pairs if variable == PERFECT], load) * scale)
-
-    # For each level, sorted intervals (least, most, node) of the need, and their upper ends.
-    beyond = abs(needed) + 2 * sum(weights) + 1
-    known = [
-        [(-beyond, 0, _WORKS), (rest + 1, beyond, _FAILS)]
-        for rest in reversed(list(accumulate(reversed(weights), initial=0)))
-    ]
-    ends = [[0, beyond] for _ in known]
-
-    def find(level: int, need: int) -> tuple[int, int, int] | None:
-        interval = known[level][bisect_left(ends[level], need)]
-        return interval if interval[0] <= need else None
-
-    nodes = _Nodes()
-    pending = [(0, needed)]
-    while (root := find(0, needed)) is None:
-        level, need = pending[-1]
-        weight = weights[level]
-        if (low := find(level + 1, need - weight)) is None:
-            pending.append((level + 1, need - weight))
-        elif (high := find(level + 1, need)) is None:
-            pending.append((level + 1, need))
-        else:
-            least, most = max(low[0] + weight, high[0]), min(low[1] + weight, high[1])
-            place = bisect_left(ends[level], most)
-            ends[level].insert(place, most)
-            known[level].insert(place, (least, most, nodes.make(order[level], low[2], high[2])))
-            pending.pop()
-    return nodes.diagram(variables, root[2])
+    needed = shortfall([capacity for capacity, variable in pairs if variable == PERFECT], load)
+    if needed <= 0:
+        return _kernel.Diagram.from_nodes(order, [], _WORKS)
+    shares = [min(Fraction(capacity) / needed, 1) for capacity, variable in pairs if variable != PERFECT]
+    return _kernel.sweep_weights(order, [math.ceil(share * _UNITS) for share in shares], _UNITS)

@@ -174,7 +174,7 @@ def _piles(name: str, positions: list[tuple[float, float]], attributes: Mapping[
 
 
 def _refuse_own(attributes: Mapping[str, Any]) -> None:
-    for key in ("name", "pos", "support", "tension", "load_pos", "load", "tolerance"):
+    for key in ("name", "pos", "support", "tension", "load_pos", "load", "tolerance", "max_order"):
         if key in attributes:
             raise InputError(
                 f"{key!r} cannot be given to every member or pile. Set it on the graph that is returned, "

@@ -7,16 +7,15 @@ from typing import Any
 
 import networkx as nx
 
-from faulttree.diagram import Structure, _kernel
+from eosa.errors import NoAnswerError
+from faulttree.analysis.families import SetFamily, check_order
+from faulttree.diagram import Family, Structure
 from faulttree.graphs.components import Components, refuse_chances
 from faulttree.graphs.graph_system import GraphSystem, Nearby
-from faulttree.graphs.tolerance import coarser
-from faulttree.graphs.truss_geometry import Layout, Mechanism, TrussGeometry, undecided
+from faulttree.graphs.truss_geometry import Mechanism, TrussGeometry
+from faulttree.graphs.truss_sweep import TrussSweep
 
 __all__ = ["Truss", "truss"]
-
-# A value this near the tolerance may owe its side to rounding.
-_NARROW_MARGIN = 30
 
 
 class Truss(GraphSystem):
@@ -28,9 +27,13 @@ class Truss(GraphSystem):
         A frozen copy of the graph.
     geometry
         The `TrussGeometry`: positions, supports and the equilibrium matrix.
+    max_order
+        The most losses that the sweep was sure to follow, or None for all.
     """
 
     geometry: TrussGeometry
+    max_order: int | None
+    _sweep: TrussSweep
 
     @property
     def indeterminacy(self) -> int:
@@ -45,21 +48,55 @@ class Truss(GraphSystem):
         """Return how the joints can move without the `lost` members, or None if the truss stands."""
         return self.geometry.mechanism(lost)
 
+    def left_out(self) -> float:
+        """Return the probability of the modes that `max_order` left unjudged, which count as collapse."""
+        modes = self._sweep.left_out()
+        return 0.0 if modes is None else modes.probabilities(*self.chances())[0]
+
     def details(self) -> dict[str, Any]:
-        """Return the indeterminacy and the critical members, for the JSON output."""
-        facts = {
-            "dimension": self.geometry.dimension,
-            "joints": len(self.geometry.joints),
-            "members": len(self.geometry.members),
+        """Return the statics and, if modes were left out, the bounds on the failure probability."""
+        facts: dict[str, Any] = {
             "indeterminacy": self.indeterminacy,
             "critical_members": list(map(str, self.critical_members())),
             "tolerance": self.geometry.tolerance,
         }
-        return {"truss": facts}
+        if self.max_order is not None and (modes := self._sweep.left_out()) is not None:
+            least = (self.diagram() & ~modes).probabilities(*self.chances())[0]
+            facts |= {"method": "truncated", "max_order": self.max_order, "left_out": self.left_out()}
+            facts["interval"] = [least, self.failure_probability()]
+        return facts
+
+    def _nearby(self) -> Nearby | None:
+        return self._sweep.nearby()
+
+    def _doubts(self) -> tuple[str, ...]:
+        if self._sweep.left_out() is None:
+            return super()._doubts()
+        size = f", with probability {self.left_out():.3g} in all," * self._has_chances
+        return (
+            f"Some modes with more than {self.max_order} members lost{size} were not judged and count as "
+            "collapse. The failure probability is an upper bound, cut sets stop at that order, and counts of "
+            "modes, entropies and importance are those of this cautious logic.",
+            *super()._doubts(),
+        )
+
+    def _family(self, kind: str, sets: Family | None = None) -> SetFamily:
+        if self._sweep.left_out() is None:
+            return super()._family(kind, sets)
+        if kind == "path":
+            raise NoAnswerError("The path sets of a truss need every mode to be judged; remove max_order.")
+        cuts = super()._family("cut", sets).filter(max_order=self.max_order)
+        cuts.truncated = True
+        return cuts
 
 
 def truss(
-    graph: nx.Graph, *, tolerance: float | None = None, name: str | None = None, time: float | None = None
+    graph: nx.Graph,
+    *,
+    tolerance: float | None = None,
+    max_order: int | None = None,
+    name: str | None = None,
+    time: float | None = None,
 ) -> Truss:
     """Return the system that works while the equilibrium matrix of the surviving members has full rank.
 
@@ -76,6 +113,9 @@ def truss(
     tolerance
         The sine below which members count as in line. By default the graph's ``tolerance``, or 1e-7.
         Raise it when the coordinates are rounded; a warning says when that would change the result.
+    max_order
+        For a truss that is too large otherwise: follow only the damage that this many losses can cause.
+        Other modes count as collapse; `Truss.left_out` gives their probability. By default the graph's.
     name
         By default the graph's.
     time
@@ -103,41 +143,13 @@ def truss(
         components.add("Member", member, attributes)
         for member, attributes in zip(geometry.members, geometry.member_attributes, strict=True)
     ]
-    problem = geometry.layout, tuple(variables[bar] for bar in geometry.layout.members), geometry.tolerance
-    sweep = _Sweep(*problem)
+    max_order = geometry.graph.graph.get("max_order") if max_order is None else max_order
+    check_order("max_order", max_order)
+    ordered = tuple(variables[member] for member in geometry.layout.members)
+    problem = geometry.layout, ordered, geometry.tolerance, max_order
+    sweep = TrussSweep(*problem)
     structure = Structure(len(components.events), sweep.diagram, key=("truss", problem))
     system = Truss.from_structure(structure, components.events, name=name or geometry.graph.name or "truss")
-    system.graph, system.geometry = geometry.graph, geometry
-    system._reservations, system._nearby = components.reservations(), sweep.nearby
+    system.graph, system.geometry, system.max_order = geometry.graph, geometry, max_order
+    system._reservations, system._sweep = components.reservations(), sweep
     return system if time is None else system.at_time(time)
-
-
-class _Sweep:
-    """The diagram of a truss and, if any rank decision was close, its diagram under a coarser tolerance."""
-
-    def __init__(self, layout: Layout, variables: tuple[int, ...], tolerance: float) -> None:
-        self._layout = layout
-        self._variables = variables
-        self._tolerance = tolerance
-        self._results: dict[float, tuple[_kernel.Diagram | None, float]] = {}
-
-    def diagram(self) -> _kernel.Diagram:
-        diagram, _ = self._within(self._tolerance)
-        if diagram is None:
-            raise undecided(self._tolerance)
-        return diagram
-
-    def nearby(self) -> Nearby | None:
-        _, margin = self._within(self._tolerance)
-        tolerance = coarser(self._tolerance)
-        if margin > tolerance:
-            return None
-        return Nearby(self._within(tolerance)[0], tolerance, margin < _NARROW_MARGIN * self._tolerance)
-
-    def _within(self, tolerance: float) -> tuple[_kernel.Diagram | None, float]:
-        if tolerance not in self._results:
-            layout = self._layout
-            self._results[tolerance] = _kernel.sweep_truss(
-                layout.freedoms, layout.bars, tolerance, self._variables
-            )
-        return self._results[tolerance]

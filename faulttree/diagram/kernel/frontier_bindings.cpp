@@ -6,6 +6,7 @@
 #include "bindings.hpp"
 #include "frontier_network.hpp"
 #include "frontier_truss.hpp"
+#include "frontier_weights.hpp"
 
 namespace kernel {
 namespace {
@@ -61,11 +62,16 @@ void bind_frontier(nanobind::module_& module) {
         return guarded("checking a truss", [&] { return critical_bars(truss); });
     });
     module.def("sweep_truss", [](std::vector<u32> freedoms, const BarRows& bars, double tolerance,
-                                 const std::vector<Variable>& variables) {
+                                 const std::vector<Variable>& variables, u32 max_order) {
         const Truss truss = make_truss(std::move(freedoms), bars, tolerance);
         require(variables.size() == bars.size(), "each bar needs a variable, or -1");
-        TrussDiagram result = guarded("sweeping a truss", [&] { return sweep_truss(truss, variables); });
-        return std::make_pair(std::move(result.diagram), result.margin);
+        TrussDiagram result = guarded("sweeping a truss", [&] { return sweep_truss(truss, variables, max_order); });
+        return std::make_tuple(std::move(result.diagram), std::move(result.hopeful), result.margin);
+    });
+    module.def("sweep_weights", [](const Vector<u32>& order, const Vector<std::int64_t>& weights, std::int64_t need) {
+        require(weights.size() == order.size() && need <= kGreatestWeight, "each variable needs a weight");
+        for (auto weight : weights) require(weight >= 0 && weight <= kGreatestWeight, "a weight is out of range");
+        return guarded("adding up capacities", [&] { return sweep_weights(order, weights, std::max<std::int64_t>(need, 0)); });
     });
 }
 

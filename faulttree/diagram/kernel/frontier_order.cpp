@@ -20,7 +20,7 @@ constexpr double kGrowth = 3.0;          // states per further frontier vertex, 
 constexpr double kOtherStart = 8.0;      // handicap of an order that ignores the preferred start
 constexpr u32 kSampledStarts = 6;
 constexpr double kCheapWidth = 5.0;      // below this a better order cannot repay the search
-constexpr double kBeamEffort = 3e7;      // counters copied in one beam search
+constexpr double kBeamEffort = 1e8;      // vertices and edges looked at in one beam search
 constexpr std::size_t kWidestBeam = 1500;
 
 double weight(double width) { return std::pow(kGrowth, std::min(width, 600.0)); }
@@ -58,8 +58,33 @@ Order breadth_first(const Neighbours& graph, u32 start) {
     return order;
 }
 
+// Walks the breadth-first tree depth first, lightest branch first. In a tree, each vertex left waiting then
+// has at least half of its branch still to come, so the width is logarithmic.
+Order branch_by_branch(const Neighbours& graph, u32 start) {
+    const Order wave = breadth_first(graph, start);
+    std::vector<u32> turn(graph.size()), sizes(graph.size(), 1);
+    for (u32 i = 0; i < wave.size(); ++i) turn[wave[i]] = i;
+    Neighbours children(graph.size());
+    for (std::size_t i = wave.size(); i-- > 1;) {
+        const u32 v = wave[i];
+        const u32 parent =
+            *std::min_element(graph[v].begin(), graph[v].end(), [&](u32 a, u32 b) { return turn[a] < turn[b]; });
+        children[parent].push_back(v);
+        sizes[parent] += sizes[v];
+    }
+    Order order, stack{start};
+    while (!stack.empty()) {
+        order.push_back(stack.back());
+        stack.pop_back();
+        Order& next = children[order.back()];
+        std::stable_sort(next.begin(), next.end(), [&](u32 a, u32 b) { return sizes[a] > sizes[b]; });
+        stack.insert(stack.end(), next.begin(), next.end());
+    }
+    return order;
+}
+
 // Always places the neighbour that widens the frontier least. Ties go to the one with most placed
-// neighbours, then to the oldest candidate (a wave, for meshes) or the newest (a dive, for trees).
+// neighbours, then to the oldest candidate (a wave, for meshes) or the newest (a dive, for loops and chains).
 Order greedy(const Neighbours& graph, u32 start, bool dive) {
     using Entry = std::tuple<std::int64_t, std::int64_t, std::int64_t, u32>;
     std::vector<std::int64_t> waiting(graph.size()), closes(graph.size()), age(graph.size());
@@ -181,11 +206,14 @@ Order order_connected(const Neighbours& graph, std::int64_t first) {
     starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
     for (u32 start : starts) {
         enter(breadth_first(graph, start));
+        enter(branch_by_branch(graph, start));
         enter(greedy(graph, start, false));
         enter(greedy(graph, start, true));
     }
     const double count = static_cast<double>(size);
-    const double breadth = std::min(kBeamEffort / (count * count), least / count / 10);
+    double links = 0;
+    for (const auto& around : graph) links += static_cast<double>(around.size());
+    const double breadth = std::min(kBeamEffort / (count * (count + links)), least / count / 10);
     if (least > count * weight(kCheapWidth) && breadth >= 2) {
         Order found = beam_search(graph, std::min(static_cast<std::size_t>(breadth), kWidestBeam), first);
         enter(Order(found.rbegin(), found.rend()));

@@ -124,6 +124,14 @@ public:
         return !touched || !judge.is_zero(orthonormalize(rows_ - 1));
     }
 
+    // Clears a column that should hold only noise, and returns its length. The rows keep their identity.
+    double clear(std::size_t column) {
+        double squares = 0;
+        for (std::size_t i = 0; i < rows_; ++i) squares += row(i)[column] * row(i)[column], at(i)[column] = 0;
+        for (std::size_t i = 0; squares > 1e-18 && i < rows_; ++i) orthonormalize(i);
+        return std::sqrt(squares);
+    }
+
     // Mirrors every row, and drops the last column, where the mirror has left zeros.
     void mirror_and_narrow(const double* normal) {
         for (std::size_t i = 0; i < rows_; ++i) {

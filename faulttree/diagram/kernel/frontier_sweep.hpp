@@ -12,6 +12,8 @@ namespace kernel {
 
 // Where a state leads: to a verdict, or to state n of the next step, which is kFirstState + n.
 constexpr u32 kWorks = 0, kFails = 1, kFirstState = 2;
+// In place of a state that the sweep has not followed.
+constexpr u32 kLeftOut = UINT32_MAX;
 // An element's variable, or kPerfect if it never fails.
 using Variable = int;
 constexpr Variable kPerfect = -1;
@@ -51,6 +53,14 @@ public:
         layers_.push_back(std::move(moves));
     }
 
+    // Gives one verdict to all that was left out.
+    Layers& assume(u32 verdict) {
+        for (Layer& layer : layers_)
+            for (auto& moves : layer)
+                if (moves[1] == kLeftOut) moves[1] = verdict;
+        return *this;
+    }
+
     // Variables that no step has met come last.
     Diagram finish(u32 variables, bool increasing) {
         redirect([](u32) { return kFails; });
@@ -66,7 +76,7 @@ private:
     template <class Map>
     void redirect(Map map) {
         auto follow = [&](u32& child) {
-            if (child >= kFirstState) child = map(child - kFirstState);
+            if (child >= kFirstState && child != kLeftOut) child = map(child - kFirstState);
         };
         if (layers_.empty()) return follow(root_);
         for (auto& moves : layers_.back()) follow(moves[0]), follow(moves[1]);

@@ -19,6 +19,8 @@ namespace {
 
 // States this much closer than the tolerance are one state.
 constexpr double kMergeShare = 1.0 / 16;
+// How far, in tolerances, the shared space may stray onto a joint that is done with.
+constexpr double kDriftAllowed = 10;
 
 // A bar's turn, in the coordinates of the frontier.
 struct Turn {
@@ -119,7 +121,7 @@ std::optional<std::vector<Step>> find_steps(const Route& route, Judge& judge) {
             step.mirror.assign(shared.coordinates().begin(), shared.coordinates().end());
         }
         for (u32 coordinate : turn.closing)
-            if (!shared.flatten(coordinate, judge)) return std::nullopt;
+            if (!judge.is_zero(shared.clear(coordinate) / kDriftAllowed)) return std::nullopt;
         steps.push_back(std::move(step));
     }
     return steps;
@@ -152,7 +154,8 @@ public:
         span.assign(values_.data() + entries_[state].start, entries_[state].rows, columns_, columns);
     }
 
-    u32 intern(const Span& span) {
+    // Returns the subspace's number, or kAbsent if it is new and may not be added.
+    u32 intern(const Span& span, bool may_add) {
         // Entries of the projector, which move by no more than the subspace does.
         double mark = 0, check = 0;
         for (std::size_t i = 0; i < span.rows(); ++i) {
@@ -170,7 +173,7 @@ public:
         const u32 below = hash_at(mark - closeness_), above = hash_at(mark + closeness_);
         u32 known = index_.find(below, same);
         if (known == StateIndex::kAbsent && above != below) known = index_.find(above, same);
-        if (known != StateIndex::kAbsent) return known;
+        if (known != StateIndex::kAbsent || !may_add) return known;
         entries_.push_back({values_.size(), span.rows(), check});
         values_.insert(values_.end(), span.row(0), span.row(span.rows()));
         return index_.add(hash_at(mark));
@@ -227,46 +230,59 @@ std::optional<std::vector<u32>> critical_bars(const Truss& truss) {
     return critical;
 }
 
-TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variables) {
+TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variables, u32 max_order) {
     Route route = make_route(truss);
     Judge judge{truss.tolerance};
-    Layers layers;
-    Pacer pacer;
     const auto steps = find_motions(route, judge) ? find_steps(route, judge) : std::nullopt;
-    if (!steps) return {std::nullopt, judge.margin};
+    if (!steps) return {std::nullopt, std::nullopt, judge.margin};
     route = Route();
 
+    Layers layers;
+    Pacer pacer;
     Subspaces states(kMergeShare * truss.tolerance), following = states;
+    Vector<u32> losses{0}, following_losses;  // the fewest that lead to each state
     Span carried;
     Reals lost;
+    bool complete = true;
     states.reset(1, 0);
-    states.intern(carried);
+    states.intern(carried, true);
     for (const Step& step : *steps) {
-        const Variable variable = variables[step.bar];
         const Reals column(step.column.begin(), step.column.end()), duty(step.duty.begin(), step.duty.end());
         following.reset(states.count(), step.size - !duty.empty());
-        Layer moves(states.count());
-        for (u32 state = 0; state < states.count(); ++state) {
+        following_losses.clear();
+        auto follow = [&](u32 state, bool failed) {
             pacer.step(1 + step.size * step.size);
-            auto follow = [&](bool failed) {
-                states.load(state, step.size, carried);
-                if (!failed) carried.include(column, judge);
-                if (!duty.empty()) {
-                    if (!carried.exclude(duty, judge, lost)) return kFails;
-                    carried.mirror_and_narrow(step.mirror.data());
-                }
-                return kFirstState + following.intern(carried);
-            };
-            moves[state][0] = follow(false);
-            if (variable != kPerfect) moves[state][1] = follow(true);
-        }
-        layers.add(variable, std::move(moves));
+            states.load(state, step.size, carried);
+            if (!failed) carried.include(column, judge);
+            if (!duty.empty()) {
+                if (!carried.exclude(duty, judge, lost)) return kFails;
+                carried.mirror_and_narrow(step.mirror.data());
+            }
+            const u32 order = losses[state] + failed, next = following.intern(carried, order <= max_order);
+            if (next == StateIndex::kAbsent) return complete = false, kLeftOut;
+            following_losses.resize(following.count(), order);
+            following_losses[next] = std::min(following_losses[next], order);
+            return kFirstState + next;
+        };
+        // A state is represented by the first history to reach it, so the less damaged ones go first. Those
+        // beyond `max_order` go last, since they may only join a state that exists.
+        Layer moves(states.count());
+        for (u32 state = 0; state < states.count(); ++state) moves[state][0] = follow(state, false);
+        for (bool beyond : {false, true})
+            for (u32 state = 0; variables[step.bar] != kPerfect && state < states.count(); ++state)
+                if ((losses[state] == max_order) == beyond) moves[state][1] = follow(state, true);
+        layers.add(variables[step.bar], std::move(moves));
         std::swap(states, following);
+        losses.swap(following_losses);
     }
     layers.add(kPerfect, Layer(states.count(), {kWorks, kWorks}));  // every duty has been met
-    const auto perfect = static_cast<u32>(std::count(variables.begin(), variables.end(), kPerfect));
-    const bool surely_monotone = judge.margin > std::sqrt(truss.tolerance);
-    return {layers.finish(size32(variables) - perfect, surely_monotone), judge.margin};
+
+    const u32 count = size32(variables) - static_cast<u32>(std::count(variables.begin(), variables.end(), kPerfect));
+    TrussDiagram result{std::nullopt, std::nullopt, judge.margin};
+    if (!complete) result.hopeful = Layers(layers).assume(kWorks).finish(count, false);
+    const bool surely_monotone = complete && judge.margin > std::sqrt(truss.tolerance);
+    result.diagram = layers.assume(kFails).finish(count, surely_monotone);
+    return result;
 }
 
 }  // namespace kernel

@@ -22,6 +22,7 @@ struct Truss {
 
 struct TrussDiagram {
     std::optional<Diagram> diagram;  // true on collapse; nothing unless both sweeps find the intact truss rigid
+    std::optional<Diagram> hopeful;  // if states were left out: the same with them standing, not collapsed
     double margin;                   // the least value that was judged not to be zero
 };
 
@@ -30,7 +31,7 @@ bool truss_stands(const Truss& truss);
 // The bars whose loss alone leaves a mechanism; nothing unless both sweeps find the intact truss rigid.
 std::optional<std::vector<u32>> critical_bars(const Truss& truss);
 
-// `variables` has an entry for each bar.
-TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variables);
+// `variables` has an entry for each bar. States that take more than `max_order` losses to reach are left out.
+TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variables, u32 max_order);
 
 }  // namespace kernel

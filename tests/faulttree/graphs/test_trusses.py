@@ -19,7 +19,8 @@ from graph_oracles import (
 )
 
 import faulttree as ft
-from eosa.errors import AnalysisWarning, InputError
+from eosa.budget import Budget
+from eosa.errors import AnalysisWarning, InputError, NoAnswerError, ResourceError
 
 
 def random_truss(rng, dimension):
@@ -108,7 +109,7 @@ def test_ten_bar_table_follows_from_geometry(edge, centre, entropy, redundancy, 
 
 
 def test_ten_bar_truss_reports_its_statics():
-    facts = ft.truss(ten_bar_truss()).details()["truss"]
+    facts = ft.truss(ten_bar_truss()).details()
     assert facts["indeterminacy"] == 1
     assert sorted(facts["critical_members"]) == ["m1", "m2", "m3", "m4"]
 
@@ -119,9 +120,10 @@ def standing_modes(panels):
     A set of losses is survived when each loss can be given a self-stress of its own. `spare` counts the
     sets that leave the last panel's unused, and `spent` the others.
     """
-    spare, spent = 1, 5 + 1
+    spare, spent = 1, 4 + 1
     for _ in range(panels - 1):
-        spare, spent = 2 * spare + spent, 5 * (2 * spare + spent) + spent
+        # The vertical is kept, or takes the spare stress on its left, or takes the one on its right.
+        spare, spent = 2 * spare + spent, 4 * (2 * spare + spent) + spent
     return 2 * spare + spent
 
 
@@ -143,6 +145,40 @@ def test_errors_do_not_grow_along_a_long_pinned_girder():
     # The thrust runs in line with the bottom chord: it can stand in for that chord, and for nothing else.
     assert not turned.fails(["b399", "d399"]) and turned.fails(["t399", "d399"])
     assert turned.fails(["b2", "d2", "b399", "d399"])
+
+
+@pytest.mark.filterwarnings("ignore:Some modes:eosa.errors.AnalysisWarning")
+@pytest.mark.parametrize("max_order", [0, 2, 3, 5])
+def test_max_order_brackets_the_exact_result(max_order):
+    graph = girder(7, T0="xy", B7="xy", T7="xy")
+    exact = ft.truss(graph)
+    with pytest.warns(AnalysisWarning, match=f"more than {max_order} members lost, with probability"):
+        cut = ft.truss(graph, max_order=max_order)
+        facts = cut.details()
+    least, most = facts["interval"]
+    assert least < exact.failure_probability() < most == cut.failure_probability()
+    assert most - least == pytest.approx(facts["left_out"]) and facts["method"] == "truncated"
+    beyond = sum(math.comb(36, k) * 0.01**k * 0.99 ** (36 - k) for k in range(max_order + 1, 37))
+    assert 0 < cut.left_out() <= beyond * (1 + 1e-12)
+    assert cut.minimal_cut_sets().truncated
+    assert set(cut.minimal_cut_sets()) == set(exact.minimal_cut_sets().filter(max_order=max_order))
+    with pytest.raises(NoAnswerError, match="remove max_order"):
+        cut.minimal_path_sets()
+
+
+def test_max_order_that_leaves_nothing_out_is_exact():
+    system = ft.truss(girder(20), max_order=4)
+    assert system.modes().operational.count() == standing_modes(20)
+    assert system.left_out() == 0 and system.warnings == () and "method" not in system.details()
+
+
+@pytest.mark.filterwarnings("ignore::eosa.errors.AnalysisWarning")
+def test_irregular_tower_that_runs_out_is_bounded_with_max_order():
+    graph = uneven(tower(20), 1)
+    with Budget(max_memory="8M"), pytest.raises(ResourceError, match="max_order"):
+        ft.truss(graph).reliability()
+    system = ft.truss(graph, max_order=5)
+    assert system.left_out() < 1e-3 * system.failure_probability()
 
 
 def test_listing_order_does_not_change_the_sweep():
@@ -180,7 +216,7 @@ def test_members_in_line_hold_nothing_across_it():
 def test_rounded_coordinates_are_pointed_out_and_a_tolerance_mends_them(decimals):
     graph = moved(hanger(), 1, decimals=decimals)
     system = ft.truss(graph)
-    with pytest.warns(AnalysisWarning, match=r"nearly degenerate.*'hanger'.*tolerance"):
+    with pytest.warns(AnalysisWarning, match=r"nearly degenerate.*tolerance = 0.001.*'hanger' lost"):
         assert system.failure_probability() == pytest.approx(3e-4 - 2e-6)
     assert len(system.warnings) == 1
     assert ft.truss(graph, tolerance=1e-3).failure_probability() == pytest.approx(0.01 + 0.99e-4)
@@ -300,6 +336,7 @@ def test_bad_joints_are_refused(attributes, message):
         (lambda g: nx.set_node_attributes(g, None, "support"), "No joint has a support"),
         (lambda g: g.clear_edges(), "no members"),
         (lambda g: g.graph.update(tolerance=0.5), "tolerance is 0.5"),
+        (lambda g: g.graph.update(max_order=-1), "max_order is -1"),
     ],
 )
 def test_bad_trusses_are_refused(change, message):
