@@ -12,7 +12,7 @@ from scipy import special
 
 from eosa.budget import checkpoint, require_memory
 from eosa.errors import ConvergenceError
-from eosa.limit_states.variables import Array
+from eosa.limit_states.variables import Array, from_normal_rows
 
 if TYPE_CHECKING:
     from eosa.limit_states.model import LimitStateModel
@@ -112,8 +112,7 @@ class Surface:
         return float(values[0]), slopes
 
     def _at_normal_values(self, rows: Array) -> Array:
-        values = {name: v.from_normal(z) for (name, v), z in zip(self._variables.items(), rows, strict=True)}
-        return self.state(values, self.model.constants)
+        return self.state(from_normal_rows(self._variables, rows), self.model.constants)
 
 
 def find_design_point(

@@ -93,8 +93,9 @@ def fit_mixture(score: Score, found: Array, hints: Array, size: int, random: Gen
 
 def _cluster(points: Array, weights: Array, random: Generator) -> Mixture:
     """Fit unit normal densities by expectation-maximisation from k-means++ seeds."""
-    if len(points) > _MOST_POINTS:
-        kept = random.choice(len(points), _MOST_POINTS, replace=False)
+    most = min(_MOST_POINTS, 400 + 20 * points.shape[1])
+    if len(points) > most:
+        kept = random.choice(len(points), most, replace=False)
         points, weights = points[kept], weights[kept]
     weights = _normalised(weights)
     # A centre is off by about dimension / points in squared distance, so few points allow few centres.

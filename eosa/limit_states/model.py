@@ -15,7 +15,7 @@ from eosa.errors import AnalysisWarning, InputError, suggest
 from eosa.formulas import Formula
 from eosa.limit_states.functions import LimitState
 from eosa.limit_states.nataf import correlation_matrix, normal_factor
-from eosa.limit_states.variables import Array, Variable, as_variable, finite_number
+from eosa.limit_states.variables import Array, Variable, as_variable, finite_number, from_normal_rows
 from eosa.logic import Program, parse
 
 if TYPE_CHECKING:
@@ -182,7 +182,7 @@ class LimitStateModel:
         """Return each variable's values at points of standard normal space, given one a row."""
         rows = np.asarray(points, dtype=float).T
         rows = np.ascontiguousarray(rows) if self.factor is None else self.factor @ rows
-        return {name: v.from_normal(z) for (name, v), z in zip(self.variables.items(), rows, strict=True)}
+        return from_normal_rows(self.variables, rows)
 
     def margins(self, points: ArrayLike) -> Array:
         """Return the limit states' values (columns) at points (rows) of standard normal space."""

@@ -155,7 +155,7 @@ def draw_sample(
     plan = _choose(event, scheme, centres, pilot, np.random.default_rng(seed))
     target = cov or (_SUBSET_COV if plan.scheme == "subset" else _COV)
 
-    size = 1.2 * plan.variance / target**2 / _BATCHES / (12 if enough else 1)
+    size = 1.2 * plan.variance / target**2 / _BATCHES / (7 if enough else 1)
     size = max(min(size, _NUMBERS_PER_BATCH / max(dimension, 25)), 2000 if plan.scheme == "subset" else 200)
     size = int(max(min(size, most / _BATCHES / plan.passes), 2))
     allowed = max(most // (size * plan.passes * GROUPS) * GROUPS, _BATCHES)

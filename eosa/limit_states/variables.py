@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -27,6 +28,7 @@ __all__ = [
     "Weibull",
     "as_variable",
     "finite_number",
+    "from_normal_rows",
 ]
 
 Array: TypeAlias = NDArray[np.float64]
@@ -372,6 +374,12 @@ def as_variable(distribution: object) -> Variable:
         "continuous scipy.stats distribution.",
         value=distribution,
     )
+
+
+def from_normal_rows(variables: Mapping[str, Variable], rows: Array) -> dict[str, Array]:
+    """Apply each variable's `from_normal` to its own row, at less cost than one call each."""
+    with np.errstate(all="ignore"):
+        return {name: v._from_normal(z) for (name, v), z in zip(variables.items(), rows, strict=True)}
 
 
 def finite_number(value: object, what: str) -> float:
