@@ -32,8 +32,8 @@ class LogicModel(Described):
     event_trees
         By initiator.
     settled
-        A set: the parameters and house events that steered the unfolding of an event tree when it was
-        read, so that changing them afterwards would give a wrong answer.
+        A set: the names whose values were built into an event tree when it was read, as a condition or
+        a frequency. Changing them afterwards would give a wrong answer, and is refused.
 
     Examples
     --------
@@ -144,6 +144,7 @@ class LogicModel(Described):
                 raise InputError(
                     f"The model has no event {name!r}.{suggest(name, self.events)}", element=name
                 )
+            self._require_unsettled(name)
             old = self.events[name]
             label, attributes = event.label or old.label, event.attributes or old.attributes
             changes[name] = event._with(name=name, label=label, attributes=attributes)
@@ -171,9 +172,7 @@ class LogicModel(Described):
 
         changes: dict[int, Frozen] = {}
         for name, value in values.items():
-            if name in self.settled:
-                message = f"An event tree tests or sets {name!r}, so it can be changed only in the file."
-                raise InputError(message, place=self.place, element=name)
+            self._require_unsettled(name)
             if name in self.parameters:
                 changes[id(self.parameters[name])] = self.parameters[name]._with(arguments=(as_value(value),))
             elif name in self.house_events:
@@ -193,6 +192,11 @@ class LogicModel(Described):
                 group.check_factors()
         check(model)
         return model
+
+    def _require_unsettled(self, name: Hashable) -> None:
+        if name in self.settled:
+            message = f"{name!r} is built into an event tree, so it can be changed only in the file."
+            raise InputError(message, place=self.place, element=name)
 
     def _rewritten(self, replace: Callable[[Frozen], Frozen]) -> LogicModel:
         tables = {key: getattr(self, key) for key in LogicModel.__slots__ if key not in ("name", "settled")}

@@ -100,6 +100,8 @@ def test_new_data_reach_every_use_and_members_change_together():
         model.with_events({"a": Event("a", 0.5)})
     with pytest.raises(InputError, match="only in the file"):
         LogicModel(parameters=model.parameters, settled=["beta"]).with_parameters({"beta": 0})
+    with pytest.raises(InputError, match="only in the file"):
+        LogicModel(events=model.events, settled=["c"]).with_events({"c": Event("c", 0)})
     with pytest.raises(InputError, match="factor 2"):
         model.with_parameters({"beta": 2})
     with pytest.raises(InputError, match="Did you mean 'beta'"):
