@@ -46,6 +46,25 @@ _KINDS = {
     "levels": _Kind("levels of failure", "levels_summary", ("exact", "form", "sampling"), "max_depth cutoff"),
 }
 _OF_MODES = ("by_failures", "truncated", "renyi", "unobserved", "subsystems")
+# Options that only qualify another.
+_COMPANIONS = {
+    "by_failures": ("max_order",),
+    "truncated": ("max_order", "cutoff"),
+    "uncertainty": ("samples",),
+}
+_REQUESTS = (
+    *_OF_MODES,
+    "importance",
+    "sensitivity",
+    "uncertainty",
+    "times",
+    "partition",
+    "max_depth",
+    "max_order",
+    "cutoff",
+    "samples",
+    "target_cov",
+)
 
 
 def analyze_subjects(
@@ -156,25 +175,36 @@ def _check_method(subject: Subject, options: Options) -> None:
     kind = _KINDS[subject.kind]
     if options.method not in (None, *kind.methods):
         raise InputError(
-            f"The method {options.method!r} does not suit {kind.called}; use {' or '.join(kind.methods)}."
+            f"The method {options.method!r} does not suit {kind.called}; use {', '.join(kind.methods)}."
         )
 
 
 def _unheeded(subject: Subject, options: Options, record: dict[str, Any]) -> list[str]:
     """Say which requests this result does not answer, so that none is dropped in silence."""
     kind = _KINDS[subject.kind]
+    estimated = subject.kind == "system" and record["method"] == "sampling"
     heeded = {*kind.options.split(), *(_OF_MODES if "eosa" in record else ())}
     heeded |= {"sensitivity"} & record.keys()
-    heeded |= (
-        {"max_order", "cutoff"} if options.truncated else {"max_order"} if options.by_failures else set()
-    )
-    requests = [*_OF_MODES, "importance", "sensitivity", "uncertainty", "times", "partition"]
+    if estimated:
+        heeded -= {"importance", "times", "uncertainty"}
+    if record["method"] != "exact":
+        heeded |= {"samples", "target_cov"}
+    for name, companions in _COMPANIONS.items():
+        if name in heeded and getattr(options, name):
+            heeded.update(companions)
     notes = []
-    for name in (*requests, "max_depth", "max_order", "cutoff"):
+    for name in _REQUESTS:
         value = getattr(options, name)
         if name not in heeded and value is not None and value is not False and value != ():
-            flag = "--subsystem" if name == "subsystems" else f"--{name.replace('_', '-')}"
-            reason = {"max_order": "without --by-failures or --truncated", "cutoff": "without --truncated"}
-            how = " by sampling" * (record.get("method") == "sampling" and subject.kind == "system")
-            notes.append(f"{flag} has no effect {reason.get(name, f'on {kind.called}{how}')}.")
+            leaders = [
+                _flag(leader) for leader in _COMPANIONS if name in _COMPANIONS[leader] and leader in heeded
+            ]
+            reason = f"without {' or '.join(leaders)}" if leaders else f"on {kind.called}"
+            if not leaders and (estimated or name in ("samples", "target_cov")):
+                reason = f"with the method {record['method']!r}"
+            notes.append(f"{_flag(name)} has no effect {reason}.")
     return notes
+
+
+def _flag(option: str) -> str:
+    return "--subsystem" if option == "subsystems" else f"--{option.replace('_', '-')}"

@@ -141,6 +141,7 @@ def test_each_file_as_its_own_model():
     [
         (["frame-modes.toml", "--importance"], "--importance has no effect on a table of modes"),
         (["cooling.toml", "--max-order", 0], "--max-order has no effect without --by-failures"),
+        (["cooling.toml", "--target-cov", 0.1], "--target-cov has no effect with the method 'exact'"),
         (["cooling.toml", "--cutoff", 0.1], "--cutoff has no effect without --truncated"),
     ],
 )

@@ -166,7 +166,7 @@ def test_event_trees_give_sequences_and_top_may_name_one(model_of):
     ("options", "message"),
     [
         ({"importanse": True}, "Did you mean 'importance'"),
-        ({"method": "form"}, "does not suit a system; use exact or sampling"),
+        ({"method": "form"}, "does not suit a system; use exact, sampling"),
         ({"method": "exakt"}, "Did you mean 'exact'"),
         ({"time": -1}, "time is -1"),
         ({"time": "soon"}, "time is 'soon'"),
