@@ -265,9 +265,11 @@ class Section:
         tables = self._typed(key, [], list | tuple, "a list of tables")
         if not all(isinstance(table, Mapping) for table in tables):
             raise self._wrong(key, tables, "a list of tables")
-        return [
-            Section(table, (*self.path, key, index), self._document) for index, table in enumerate(tables)
-        ]
+        return [self.item(key, index) for index in range(len(tables))]
+
+    def item(self, key: str, index: int) -> Section:
+        """Return the table that stands at a position of the list under a key."""
+        return Section(self.data[key][index], (*self.path, key, index), self._document)
 
     def _typed(self, key: str, default: Any, kind: Any, wanted: str) -> Any:
         value = self.raw(key, default)

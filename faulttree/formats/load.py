@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 
+from eosa.budget import require_memory
 from eosa.errors import InputError
 from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.formats.model import Model
@@ -31,6 +32,7 @@ _TELLING_COLUMNS = (
     (("status",), "modes"),
 )
 _TELLING_ALIASES = {"children": "inputs", "input": "inputs", "gate type": "type"}
+_GROWTH = 10  # a model takes at least this many times the size of its files
 _OPENING = 2**16
 
 
@@ -80,6 +82,7 @@ def _distinct(paths: Sequence[FilePath]) -> list[str]:
 
 def _read(files: list[str]) -> Model:
     contents = {file: read_bytes(file) for file in files}
+    require_memory(_GROWTH * sum(map(len, contents.values())), "reading the model")
     formats = {_format(file, data): file for file, data in contents.items()}
     if len(formats) > 1:
         mixture = ", and ".join(f"{file!r} is {form}" for form, file in formats.items())

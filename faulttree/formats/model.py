@@ -191,8 +191,13 @@ class Model:
 
         changes: dict[Any, object] = {}
         events, settings, replaced = {}, {}, set[Hashable]()
+        names: dict[Target, str] = {}
         for name, given in values.items():
-            value, (home, path) = checked_value(name, given), self._target(name)
+            value, target = checked_value(name, given), self._target(name)
+            home, path = target
+            first = names.setdefault(target._replace(path=path[:1]) if home == "event" else target, name)
+            if first != name:
+                raise InputError(f"{first!r} and {name!r} set the same thing; give one.", element=name)
             if home == "event":
                 data: dict[str, Any] = {path[1]: value}
                 events[path[0]] = Event(path[0], **data)
@@ -290,6 +295,8 @@ class Model:
 
     def _event_value(self, name: Hashable, key: str) -> float:
         if self.kind == "modes":
+            if key != "probability":
+                raise InputError(f"Mode {name!r} has a probability and no {key}.", element=name)
             return float(self.content.named(name).probability())
         events = self.content.events.values() if self.kind == "logic" else self.content.events
         event = next(event for event in events if event.name == name)

@@ -49,7 +49,7 @@ def find_target(
     """Resolve a name among the constants, the `named` parameters, the key paths and the events."""
     if document is not None:
         spellings = [f"{table}.{name}" for table in ("constants", "parameters", "house_events")]
-        for spelling in (spellings[0], name, *spellings[1:]):
+        for spelling in (spellings[0], name, *spellings[1:], f"{spellings[2]}.state", f"{name}.state"):
             path = _key_path(document.data, spelling)
             if path and path != ("format",) and _is_number(document, path):
                 return Target("document", path)

@@ -7,6 +7,8 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from functools import partial
+from itertools import tee
 from typing import Any, TypeAlias
 
 from eosa.budget import checkpoint
@@ -109,10 +111,10 @@ def text_sheets(path: str, text: str) -> list[Sheet]:
 def workbook_sheets(path: str, data: bytes) -> list[Sheet]:
     """Return the sheets of an xlsx workbook, with the saved value of each formula."""
     try:
-        _check_expansion(path, data)
+        has_formulas = _inspect(path, data)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions we do not read
-            return _read_workbook(path, data)
+            return _read_workbook(path, data, has_formulas=has_formulas)
     except (Error, MemoryError):
         raise
     except Exception as error:  # openpyxl reports damage with whatever exception it runs into
@@ -121,9 +123,11 @@ def workbook_sheets(path: str, data: bytes) -> list[Sheet]:
         ) from None
 
 
-def _check_expansion(path: str, data: bytes) -> None:
+def _inspect(path: str, data: bytes) -> bool:
+    """Refuse a workbook that would expand beyond bounds, and tell whether it may hold formulas."""
     import zipfile
 
+    has_formulas = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never returns more of a part than the size recorded here.
         if sum(part.file_size for part in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
@@ -132,27 +136,28 @@ def _check_expansion(path: str, data: bytes) -> None:
                 place=path,
             )
         for part in archive.infolist():
-            if part.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(part).replace(
-                b"\0", b""
-            ):
+            content = archive.read(part).replace(b"\0", b"")  # XML in UTF-16 then reads like UTF-8
+            if b"<!ENTITY" in content:
                 raise InputError("The workbook defines XML entities, which are not allowed.", place=path)
+            has_formulas = has_formulas or re.search(rb"[<:]f[\s/>]", content) is not None
+    return has_formulas
 
 
-def _read_workbook(path: str, data: bytes) -> list[Sheet]:
+def _read_workbook(path: str, data: bytes, *, has_formulas: bool) -> list[Sheet]:
     from openpyxl import load_workbook
 
     # openpyxl gives either formulas or their saved values; both are needed to see a value that is missing.
-    values, formulas = (
-        load_workbook(io.BytesIO(data), read_only=True, data_only=saved, keep_links=False)
-        for saved in (True, False)
-    )
+    book = partial(load_workbook, read_only=True, keep_links=False)
+    values = book(io.BytesIO(data), data_only=True)
+    formulas = book(io.BytesIO(data)) if has_formulas else values
     sheets: list[Sheet] = []
     count = 0
     for saved, typed in zip(values.worksheets, formulas.worksheets, strict=True):
         saved.reset_dimensions()  # some programs record a wrong extent
         typed.reset_dimensions()
         rows = []
-        for number, pair in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
+        sources = (saved.iter_rows(), typed.iter_rows()) if has_formulas else tee(saved.iter_rows())
+        for number, pair in enumerate(zip(*sources, strict=True), 1):
             if number > _LAST_ROW:
                 raise ValueError(f"a sheet has more than {_LAST_ROW:,} rows")
             count = _counted(count, len(pair[0]) or _CELLS_OF_EMPTY_ROW, path)

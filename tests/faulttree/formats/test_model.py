@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import pytest
 
-from eosa import AnalysisWarning, InputError
+from eosa import AnalysisWarning, Budget, InputError, ResourceError
 from faulttree.formats.load import load
 
 PAIR = """
@@ -87,12 +87,26 @@ def test_a_key_may_hold_dots(model_of, name):
         ({"q": math.nan}, "finite number"),
         ({"q": "0.1"}, "finite number"),
         ({"q": 0.75}, r"'b' has probability 1\.5"),
+        ({"q": 0.1, "constants.q": 0.2}, "set the same thing"),
+        ({"events.c.rate": 0.1, "events.c.reliability": 0.2}, "set the same thing"),
         ({"off": 0.5}, "use 1 or 0"),
     ],
 )
 def test_faulty_parameters(model_of, values, message):
     with pytest.raises(InputError, match=message):
         model_of(PAIR).with_parameters(values)
+
+
+@pytest.mark.parametrize("entry", ["false", "{ state = false }"])
+def test_a_house_event_is_set_in_the_sense_of_the_file(model_of, entry):
+    model = model_of(f'works_when = "a | spare"\nevents.a.reliability = 0.75\nhouse_events.spare = {entry}')
+    assert (model.parameter("spare"), model.system().reliability()) == (0, 0.75)
+    assert model.with_parameters({"spare": 1}).system().reliability() == 1
+
+
+def test_reading_counts_against_the_memory_budget(model_of):
+    with Budget(max_memory="1M"), pytest.raises(ResourceError, match="reading the model"):
+        model_of(PAIR + "#" * 200_000)
 
 
 def test_the_diagram_is_shared_only_while_the_logic_is_the_same(model_of):
