@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -11,11 +10,11 @@ from unicodedata import normalize
 from eosa import EventSystem, InputError, Mode
 from eosa.errors import suggest
 from eosa.modes import FAILURE, OPERATIONAL, check_meaning
+from faulttree.formats.text import FilePath, stem
 
 if TYPE_CHECKING:
     from faulttree.formats.document import Section
     from faulttree.formats.tables import Row, TableFile
-    from faulttree.formats.text import FilePath
 
 __all__ = ["modes_document", "read_modes", "read_modes_table", "status_word", "write_modes_table"]
 
@@ -53,7 +52,7 @@ def read_modes(root: Section) -> EventSystem:
         with statuses.located(key):
             check_meaning(status, counts_as[status])
     try:
-        return EventSystem(modes, name=root.text("name", _stem(root.place())), counts_as=counts_as)
+        return EventSystem(modes, name=root.text("name", stem(root.place())), counts_as=counts_as)
     except InputError as error:
         raise error.at(table.place(str(error.element) if error.element in table else None)) from None
 
@@ -83,7 +82,7 @@ def read_modes_table(file: TableFile) -> EventSystem:
             if counts_as.setdefault(status, side) != side:
                 raise row.error(f"Status {status!r} counts as {counts_as[status]!r} in an earlier row.")
     try:
-        return EventSystem(modes, name=_stem(file.path), counts_as=counts_as)
+        return EventSystem(modes, name=stem(file.path), counts_as=counts_as)
     except InputError as error:
         raise error.at(places.get(error.element, file.path)) from None
 
@@ -159,7 +158,3 @@ def _names_cell(names: Iterable[str]) -> str:
         return name if plain else '"' + name.replace('"', '""') + '"'
 
     return ", ".join(map(spelt, names))
-
-
-def _stem(path: str) -> str:
-    return os.path.splitext(os.path.basename(path))[0]

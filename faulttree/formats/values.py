@@ -131,7 +131,7 @@ class Values:
             if given is section.data[key]:
                 return self._from_table(section.section(key))
             position = next(i for i, item in enumerate(section.data[key]) if item is given)
-            return self._from_table(Section(given, (*section.path, key, position), section._document))
+            return self._from_table(section.item(key, position))
         if not isinstance(given, str):
             return section.evaluate(given, key)
         if given in self.parameters:
