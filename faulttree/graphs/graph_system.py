@@ -27,7 +27,7 @@ class Nearby:
 
     diagram: _kernel.Diagram | None  # None if the structure then does not stand at all
     tolerance: float
-    narrow: bool = False  # some decision was so close that any difference is reported
+    narrow: bool = False  # some decision was so close that rounding may have made it
 
 
 class GraphSystem(System):
@@ -101,7 +101,6 @@ class GraphSystem(System):
         disputed = (diagram & ~nearby.diagram) | (~diagram & nearby.diagram)
         for variables, _ in disputed.ranked(*typical):
             lost = listing(sorted((self.components[variable] for variable in variables), key=sorting_key))
-            return (
-                f"{opening}, which changes the verdict with {lost or 'nothing'} lost{effect * self._has_chances}.",
-            )
-        return ()
+            effect *= self._has_chances
+            return (f"{opening}, which changes the verdict with {lost or 'nothing'} lost{effect}.",)
+        return (f"{opening}, which changes no verdict, but some rank decisions were close to the tolerance.",)

@@ -2,8 +2,8 @@
 //
 // Cut the list of bars in two. Only loads that both halves can carry matter across the cut: they form the
 // "shared" space, whose dimension is the number of self-stresses that cross it, however wide the frontier
-// is. A state is the part of the shared space that the survivors of the first half can carry. Losses that
-// the intact second half could not make good fail at once, so a hinge is not dragged along a girder.
+// is. A state is the motions in that space which the survivors of the first half allow. Losses that the
+// intact second half could not make good fail at once, so a hinge is not dragged along a girder.
 //
 // Three passes: backwards, to find the bars that carry something no later bar can; forwards, to follow the
 // shared space; and forwards again over all states, in its few coordinates. Every basis is orthonormal and
@@ -19,8 +19,6 @@ namespace {
 
 // States this much closer than the tolerance are one state.
 constexpr double kMergeShare = 1.0 / 16;
-// How far, in tolerances, the shared space may stray onto a joint that is done with.
-constexpr double kDriftAllowed = 10;
 
 // A bar's turn, in the coordinates of the frontier.
 struct Turn {
@@ -28,6 +26,7 @@ struct Turn {
     std::vector<std::pair<u32, double>> column;
     std::vector<u32> opening, closing;  // coordinates of joints that have their first or last bar here
     Vector<double> motion;                   // one that this bar is the last to resist; empty if none
+    Vector<double> later;                    // all that the later bars allow, as rows
 };
 
 // The same in the coordinates of the shared space, which has `size` of them once the bar is in.
@@ -36,8 +35,8 @@ struct Step {
     std::size_t size;
     bool widens;            // the last coordinate is new
     Vector<double> column;  // of the bar
-    Vector<double> duty;    // a direction that the survivors must resist by now; empty if none
-    Vector<double> mirror;  // takes the duty to the last coordinate, which is then dropped
+    bool critical;          // nothing else can stand in for the bar
+    Vector<double> mirror;  // takes the motion that no later bar resists to the last coordinate; may be empty
 };
 
 struct Route {
@@ -62,7 +61,7 @@ Route make_route(const Truss& truss) {
     Slots slots(joints);
     for (u32 number : sweep_order(joints, ends, -1)) {
         const Bar& bar = truss.bars[number];
-        Turn turn{number, {}, {}, {}, {}};
+        Turn turn{number, {}, {}, {}, {}, {}};
         for (std::size_t end = 0; end < 2; ++end) {
             const u32 joint = bar.joints[end];
             const bool opens = !slots.has(joint), closes = --waiting[joint] == 0;
@@ -87,41 +86,54 @@ void spell_out(const Turn& turn, std::size_t width, Reals& column) {
 }
 
 // Follows the motions that the later bars allow. One that leaves the frontier at rest is a mechanism.
-bool find_motions(Route& route, Judge& judge) {
+bool find_motions(Route& route, Judge& judge, bool record) {
     if (route.loose_joint) return false;
-    Span motions(route.width);
-    Reals column, lost;
+    Motions motions(route.width);
+    Reals column;
     for (auto turn = route.turns.rbegin(); turn != route.turns.rend(); ++turn) {
         poll();
-        for (u32 coordinate : turn->closing) motions.add_axis(coordinate);
+        if (record) turn->later.assign(motions.values().begin(), motions.values().end());
+        for (u32 coordinate : turn->closing) motions.release(coordinate);
         spell_out(*turn, route.width, column);
-        if (motions.exclude(column, judge, lost)) turn->motion.assign(lost.begin(), lost.end());
+        if (motions.restrain(column.data(), judge) && record)
+            turn->motion.assign(motions.stopped().begin(), motions.stopped().end());
         for (u32 coordinate : turn->opening)
-            if (!motions.flatten(coordinate, judge)) return false;
+            if (!motions.hide(coordinate, judge)) return false;
     }
     return true;
 }
 
-std::optional<std::vector<Step>> find_steps(const Route& route, Judge& judge) {
+// The shared loads are those that do no work on the motions of either half. Holding them to that at every
+// step keeps their errors from growing. Returns nothing if this pass and the backward one disagree.
+std::optional<std::vector<Step>> find_steps(const Truss& truss, Judge& judge) {
+    Route route = make_route(truss);
+    if (!find_motions(route, judge, true)) return std::nullopt;
+    const double stray = std::sqrt(judge.tolerance);
     std::vector<Step> steps;
+    Motions earlier(route.width);
     Span shared(route.width);
     Reals column;
     for (const Turn& turn : route.turns) {
         poll();
+        for (u32 coordinate : turn.opening) earlier.release(coordinate);
         spell_out(turn, route.width, column);
-        const bool widens = shared.include(column, judge);
-        Step step{turn.bar, shared.rows(), widens, {}, {}, {}};
+        const bool widens = earlier.restrain(column.data(), judge);
+        const double distance = shared.extend(column, widens);
+        if (widens ? judge.is_zero(distance) : distance > stray) return std::nullopt;
+        Step step{turn.bar, shared.rows(), widens, {}, false, {}};
         step.column.assign(shared.coordinates().begin(), shared.coordinates().end());
         if (!turn.motion.empty()) {
-            const double size = shared.measure(Reals(turn.motion.begin(), turn.motion.end()));
+            const double size = shared.measure(turn.motion.data());
             if (judge.is_zero(size)) return std::nullopt;
-            for (double coordinate : shared.coordinates()) step.duty.push_back(coordinate / size);
+            step.critical = widens && judge.is_zero(length(shared.coordinates().data(), step.size - 1) / size);
             shared.gather();
             shared.drop_row();
             step.mirror.assign(shared.coordinates().begin(), shared.coordinates().end());
         }
         for (u32 coordinate : turn.closing)
-            if (!judge.is_zero(shared.clear(coordinate) / kDriftAllowed)) return std::nullopt;
+            if (!earlier.hide(coordinate, judge) || shared.clear(coordinate) > stray) return std::nullopt;
+        shared.keep_clear_of(earlier.row(0), earlier.values().size());
+        shared.keep_clear_of(turn.later.data(), turn.later.size());
         steps.push_back(std::move(step));
     }
     return steps;
@@ -150,12 +162,12 @@ public:
 
     u32 count() const { return index_.count(); }
 
-    void load(u32 state, std::size_t columns, Span& span) const {
+    void load(u32 state, std::size_t columns, Motions& span) const {
         span.assign(values_.data() + entries_[state].start, entries_[state].rows, columns_, columns);
     }
 
     // Returns the subspace's number, or kAbsent if it is new and may not be added.
-    u32 intern(const Span& span, bool may_add) {
+    u32 intern(const Motions& span, bool may_add) {
         // Entries of the projector, which move by no more than the subspace does.
         double mark = 0, check = 0;
         for (std::size_t i = 0; i < span.rows(); ++i) {
@@ -175,7 +187,8 @@ public:
         if (known == StateIndex::kAbsent && above != below) known = index_.find(above, same);
         if (known != StateIndex::kAbsent || !may_add) return known;
         entries_.push_back({values_.size(), span.rows(), check});
-        values_.insert(values_.end(), span.row(0), span.row(span.rows()));
+        values_.insert(values_.end(), span.values().begin(), span.values().end());
+        values_.insert(values_.end(), span.flexibility().begin(), span.flexibility().end());
         return index_.add(hash_at(mark));
     }
 
@@ -190,10 +203,7 @@ private:
         double squares = 0;
         for (std::size_t i = 0; i < entry.rows; ++i) {
             rest_.assign(span.row(i), span.row(i + 1));
-            for (std::size_t j = 0; j < entry.rows; ++j) {
-                const double* other = values_.data() + entry.start + j * columns_;
-                add_multiple(rest_.data(), -dot(span.row(i), other, columns_), other, columns_);
-            }
+            remove_parts(rest_.data(), values_.data() + entry.start, entry.rows, columns_);
             squares += dot(rest_.data(), rest_.data(), columns_);
         }
         return squares <= closeness_ * closeness_;
@@ -213,52 +223,42 @@ private:
 bool truss_stands(const Truss& truss) {
     Route route = make_route(truss);
     Judge judge{truss.tolerance};
-    return find_motions(route, judge);
+    return find_motions(route, judge, false);
 }
 
 std::optional<std::vector<u32>> critical_bars(const Truss& truss) {
-    Route route = make_route(truss);
     Judge judge{truss.tolerance};
-    const auto steps = find_motions(route, judge) ? find_steps(route, judge) : std::nullopt;
+    const auto steps = find_steps(truss, judge);
     if (!steps) return std::nullopt;
     std::vector<u32> critical;
-    for (const Step& step : *steps) {
-        if (step.duty.empty() || !step.widens) continue;
-        const double by_others = std::sqrt(dot(step.duty.data(), step.duty.data(), step.size - 1));
-        if (judge.is_zero(by_others)) critical.push_back(step.bar);
-    }
+    for (const Step& step : *steps)
+        if (step.critical) critical.push_back(step.bar);
     return critical;
 }
 
 TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variables, u32 max_order) {
-    Route route = make_route(truss);
     Judge judge{truss.tolerance};
-    const auto steps = find_motions(route, judge) ? find_steps(route, judge) : std::nullopt;
+    const auto steps = find_steps(truss, judge);
     if (!steps) return {std::nullopt, std::nullopt, judge.margin};
-    route = Route();
 
     Layers layers;
     Pacer pacer;
     Subspaces states(kMergeShare * truss.tolerance), following = states;
     Vector<u32> losses{0}, following_losses;  // the fewest that lead to each state
-    Span carried;
-    Reals lost;
+    Motions motions;
     bool complete = true;
     states.reset(1, 0);
-    states.intern(carried, true);
+    states.intern(motions, true);
     for (const Step& step : *steps) {
-        const Reals column(step.column.begin(), step.column.end()), duty(step.duty.begin(), step.duty.end());
-        following.reset(states.count(), step.size - !duty.empty());
+        following.reset(states.count(), step.size - !step.mirror.empty());
         following_losses.clear();
         auto follow = [&](u32 state, bool failed) {
             pacer.step(1 + step.size * step.size);
-            states.load(state, step.size, carried);
-            if (!failed) carried.include(column, judge);
-            if (!duty.empty()) {
-                if (!carried.exclude(duty, judge, lost)) return kFails;
-                carried.mirror_and_narrow(step.mirror.data());
-            }
-            const u32 order = losses[state] + failed, next = following.intern(carried, order <= max_order);
+            states.load(state, step.size, motions);
+            if (step.widens) motions.release(step.size - 1);
+            if (!failed) motions.restrain(step.column.data(), judge);
+            if (!step.mirror.empty() && !motions.mirror_and_narrow(step.mirror.data(), judge)) return kFails;
+            const u32 order = losses[state] + failed, next = following.intern(motions, order <= max_order);
             if (next == StateIndex::kAbsent) return complete = false, kLeftOut;
             following_losses.resize(following.count(), order);
             following_losses[next] = std::min(following_losses[next], order);
@@ -275,7 +275,7 @@ TrussDiagram sweep_truss(const Truss& truss, const std::vector<Variable>& variab
         std::swap(states, following);
         losses.swap(following_losses);
     }
-    layers.add(kPerfect, Layer(states.count(), {kWorks, kWorks}));  // every duty has been met
+    layers.add(kPerfect, Layer(states.count(), {kWorks, kWorks}));  // no motion is left
 
     const u32 count = size32(variables) - static_cast<u32>(std::count(variables.begin(), variables.end(), kPerfect));
     TrussDiagram result{std::nullopt, std::nullopt, judge.margin};

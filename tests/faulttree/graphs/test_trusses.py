@@ -181,6 +181,18 @@ def test_irregular_tower_that_runs_out_is_bounded_with_max_order():
     assert system.left_out() < 1e-3 * system.failure_probability()
 
 
+@pytest.mark.filterwarnings("ignore:Some modes:eosa.errors.AnalysisWarning")
+@pytest.mark.parametrize("restate", [lambda g: g, partial(moved, seed=1, shift=100)])
+def test_errors_do_not_grow_from_span_to_span(restate):
+    rollers = {f"B{i}": "y" for i in range(6, 361, 6)}
+    for pin, lost in (("B0", ["b1", "d1"]), ("B360", ["b360", "e360"])):
+        system = ft.truss(restate(girder(360, **{"B0": "y", **rollers, pin: "xy"})), max_order=2)
+        # Sixty spans on rollers slide once they are cut from their only pin.
+        assert lost in system.minimal_cut_sets()
+        assert len(system.mechanism(lost).moving) == 721
+        assert not any("degenerate" in message for message in system.warnings)
+
+
 def test_listing_order_does_not_change_the_sweep():
     sweeps = set()
     for seed in range(3):
