@@ -322,11 +322,17 @@ class Model:
 
     def _reread(self, changes: Mapping[Any, object], replaced: Collection[Hashable]) -> Model:
         from faulttree.formats.kinds import read_content
+        from faulttree.formats.overrides import changed_elements
 
         assert self.document is not None
         document = self.document.replaced(changes)
-        with collected_warnings() as notes:
-            kind, content = read_content(document, self.name)
+        elements = changed_elements(self.document, document, changes) if self.kind == "graph" else None
+        notes: list[str] = []
+        if elements is None:
+            with collected_warnings() as notes:
+                kind, content = read_content(document, self.name)
+        else:
+            kind, content = self.kind, self.content.with_events(elements)
         model = self._derived(kind, content, document)
         new = [note for note in notes if note not in self.warnings]
         model.warnings += tuple(new)

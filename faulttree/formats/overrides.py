@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from eosa.errors import InputError, suggest
 from faulttree.analysis.reservations import warn_of
@@ -18,7 +18,15 @@ if TYPE_CHECKING:
     from faulttree.formats.syntax import KeyPath
     from faulttree.formats.text import FilePath
 
-__all__ = ["Target", "checked_value", "find_target", "known_events", "read_event_table", "with_event_data"]
+__all__ = [
+    "Target",
+    "changed_elements",
+    "checked_value",
+    "find_target",
+    "known_events",
+    "read_event_table",
+    "with_event_data",
+]
 
 CHANCES = ("probability", "reliability", "rate")
 
@@ -79,6 +87,31 @@ def checked_value(name: str, value: Any) -> float:
             f"The parameter {name!r} is given {value!r}; give a finite number.", element=name, value=value
         )
     return float(value)
+
+
+def changed_elements(
+    old: Section, new: Section, changes: Collection[KeyPath]
+) -> dict[Hashable, Event] | None:
+    """Return the components of a graph that `changes` give other data; None if anything else may differ.
+
+    It spares a sweep over probabilities from working out the geometry again at every point.
+    """
+    paths = {path for path in changes if path[0] != "constants"}
+    if moved := {name for name, value in new.constants.items() if value != old.constants[name]}:
+        paths.update(
+            path
+            for path, value in _leaves(new)
+            if isinstance(value, str) and moved.intersection(re.findall(r"[^\W\d]\w*", value))
+        )
+    if not all(len(path) == 4 and path[3] in CHANCES for path in paths):
+        return None
+    events: dict[Hashable, Event] = {}
+    for kind, group, name, key in cast("set[tuple[str, ...]]", paths):
+        element = new.section(kind).section(group).section(name)
+        data: dict[str, Any] = {key: element.number(key)}
+        with element.located(key):
+            events[name] = Event(name, **data)
+    return events
 
 
 def read_event_table(path: FilePath) -> dict[str, Event]:
@@ -190,12 +223,20 @@ def _numeric_paths(document: Section) -> Iterator[str]:
     from faulttree.formats.document import dotted
 
     yield from document.section("constants")
+    for path, value in _leaves(document):
+        if isinstance(value, int | float) and path != ("format",):
+            yield dotted(path)
+
+
+def _leaves(document: Section) -> Iterator[tuple[KeyPath, Any]]:
+    """Yield every single value outside ``[constants]``, with its key path."""
     pending: list[tuple[KeyPath, Any]] = [
         ((key,), document.data[key]) for key in document if key != "constants"
     ]
     for path, value in pending:
-        if isinstance(value, Mapping | list):
-            keys = value if isinstance(value, Mapping) else range(len(value))
-            pending += [((*path, key), value[key]) for key in keys]
-        elif isinstance(value, int | float) and path != ("format",):
-            yield dotted(path)
+        if isinstance(value, dict):
+            pending += [((*path, key), item) for key, item in value.items()]
+        elif isinstance(value, list):
+            pending += [((*path, index), item) for index, item in enumerate(value)]
+        else:
+            yield path, value

@@ -88,12 +88,23 @@ def test_infinite_importance_is_strict_json():
     assert run("analyze", model, "--importance", "--json").json["results"][0]["importance"][0]["rrw"] == "inf"
 
 
-def test_counts_beyond_the_digits_that_python_prints():
-    size = 15_000
+def test_a_chain_of_20000_gates():
+    size = 20_000
+    gates = "\n".join(f'g{i} = "e{i} | g{i + 1}"' for i in range(size))
+    events = "\n".join(f"e{i} = 1e-5" for i in range(size))
+    model = write(f'fails_when = "g0"\n[gates]\ng{size} = "false"\n{gates}\n[events]\n{events}')
+    (row,) = rows(run("analyze", model, "--csv"))
+    assert float(row["reliability"]) == pytest.approx((1 - 1e-5) ** size)
+    assert row["minimal_cut_sets.count"] == str(size)
+
+
+def test_an_or_of_100000_events_has_counts_beyond_the_digits_that_python_prints():
+    size = 100_000
     events = "\n".join(f"e{i} = 1e-6" for i in range(size))
     model = write(f'fails_when = "{"|".join(f"e{i}" for i in range(size))}"\n[events]\n{events}')
     output = loads(run("analyze", model, "--json").out, parse_int=Decimal)
     assert int(output["results"][0]["eosa"]["failure_modes"]) == 2**size - 1
+    assert output["results"][0]["reliability"] == pytest.approx((1 - 1e-6) ** size)
 
 
 def test_csv_holds_the_results_or_the_table_that_was_asked_for():

@@ -123,6 +123,19 @@ def test_moving_a_pile_changes_the_logic(model_of):
     assert in_line.system().reliability() == pytest.approx(0.9**4 + 3 * 0.9**3 * 0.1)
 
 
+def test_a_constant_may_set_probabilities_or_positions_of_a_graph(model_of):
+    text = PILES.replace("0.1", '"chance"').replace("[0, -1]", '[0, "2 * depth"]')
+    model = model_of('constants = { base = 0.05, chance = "2 * base", depth = -0.5 }' + text)
+    weaker = model.with_parameters({"base": 0.25})
+    assert weaker.system().reliability() == pytest.approx(5 / 16)
+    assert weaker.system().structure is model.system().structure
+    assert weaker.with_parameters({"depth": 0}).system().reliability() == pytest.approx(4 / 16)
+    sound = weaker.with_parameters({"foundation.piles.p.probability": 0})
+    assert sound.system().reliability() == pytest.approx(1 / 2)
+    with pytest.raises(InputError, match=r"probability 2\.0.*foundation\.piles"):
+        model.with_parameters({"base": 1})
+
+
 def test_a_table_outlasts_new_parameters_unless_they_name_its_event(model_of, tmp_path):
     (tmp_path / "data.csv").write_text("name,probability\nb,0.5")
     model = model_of(PAIR, probabilities=tmp_path / "data.csv")
