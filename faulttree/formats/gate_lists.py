@@ -88,7 +88,7 @@ def _check_inputs(gate: ListedGate, defined: Mapping[str, object]) -> None:
 
 
 def flatten(model: LogicModel, form: str) -> GateList:
-    """List a model's gates, tops first, naming those that have no name. `form` is the format, for messages."""
+    """List the gates, tops first, naming those that have no name. `form` is the format, for messages."""
     for what, items in (("event tree", model.event_trees), ("common-cause group", model.groups)):
         for name, item in items.items():
             refuse_loss(form, f"the {what} {name!r}; write Open-PSA, TOML or JSON", item.place)

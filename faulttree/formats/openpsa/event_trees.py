@@ -152,6 +152,7 @@ def _frequency(initiator: Definition, definitions: Definitions, expressions: Exp
     check_empty(sources[0], "name")
     if not source.content:
         refuse(sources[0], f"{source} has no expression to give {initiator.name!r} its frequency.")
+    expressions.settled.add(source.name)
     return expressions.value(source.content[0], source)
 
 

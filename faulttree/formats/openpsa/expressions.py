@@ -41,11 +41,14 @@ class Expressions:
         event tree, where every test is false.
     tests
         Every test met so far.
+    settled
+        The names whose values an event tree has taken over, so that a later change would not reach it.
     """
 
     def __init__(self, definitions: Definitions) -> None:
         self.varying: set[Definition] = set()
         self.tests: dict[Element, None] = {}
+        self.settled: set[str] = set()
         self._definitions = definitions
         self._begun: dict[Definition, None] = {}
         self._holds: Callable[[Element], bool] | None = None
@@ -79,6 +82,7 @@ class Expressions:
         del self._begun[definition]
         if self._holds:
             self._on_path[definition] = value
+            self.settled.add(definition.name)
         elif definition.name:
             definition.value = Parameter(definition.name, value, unit=unit, **definition.remarks)
         else:

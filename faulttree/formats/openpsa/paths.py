@@ -15,16 +15,16 @@ from faulttree.formats.openpsa.syntax import attribute, refuse
 from faulttree.formats.openpsa.tasks import Task, run
 from faulttree.formats.xml import Element
 from faulttree.model.event_trees import Path, Step
-from faulttree.model.expressions import DEVIATES, TIME, Expression, Value
+from faulttree.model.expressions import DEVIATES, TIME, Expression, Parameter, Value
 from faulttree.model.frozen import below
-from faulttree.model.nodes import Event, Gate, HouseEvent, Node, walk
+from faulttree.model.nodes import Gate, Node
 
 __all__ = ["MAX_WALK", "Walk", "Walker"]
 
 MAX_WALK = 2_000_000
 """The instructions, forks and steps of all paths of a model, once named branches and links are unfolded."""
 
-_Settings = frozenset[HouseEvent]
+_Settings = frozenset[tuple[Node, bool]]
 
 
 class Walk:
@@ -54,10 +54,10 @@ class Walk:
 class _Stretch:
     """What has been collected since the last fork."""
 
-    def __init__(self, function: str | None, state: str | None, flipped: _Settings) -> None:
+    def __init__(self, function: str | None, state: str | None, settings: _Settings) -> None:
         self.function = function
         self.state = state
-        self.flipped = flipped
+        self.settings = settings
         self.formulas: list[Node] = []
         self.factors: list[Value] = []
         self.link: Definition | None = None
@@ -135,7 +135,7 @@ class Walker:
         name = self._walk.functions.get(function, function.name) or None
         for path in fork.children:
             state = self._states[function.identifier] = attribute(path, "state")
-            yield self._branch(path.children, _Stretch(name, name and state, stretch.flipped))
+            yield self._branch(path.children, _Stretch(name, name and state, stretch.settings))
         del self._states[function.identifier], self._steps[depth:]
 
     def _run(self, elements: list[Element], stretch: _Stretch) -> Task:
@@ -153,7 +153,7 @@ class Walker:
             elif tag == "event-tree":
                 stretch.link = self._instructions.targets[element]
             elif tag == "collect-formula":
-                stretch.formulas.append(self._flavoured(element, stretch.flipped))
+                stretch.formulas.append(self._flavoured(element, stretch.settings))
             elif tag == "collect-expression":
                 factor = self._expressions.value_on_path(children[0], self._holds)
                 if not isinstance(factor, Expression) and factor < 0:
@@ -163,9 +163,9 @@ class Walker:
                 stretch.factors.append(factor)
             else:
                 house = self._instructions.targets[element].value
-                self._spend(len(stretch.flipped) // 50, element)
-                flips = constant(element, children) != house.state
-                stretch.flipped = stretch.flipped | {house} if flips else stretch.flipped - {house}
+                self._spend(len(stretch.settings) // 50, element)
+                state = constant(element, children)
+                stretch.settings = stretch.settings - {(house, not state)} | {(house, state)}
 
     def _holds(self, test: Element) -> bool:
         name = attribute(test, "name")
@@ -179,6 +179,7 @@ class Walker:
             return bool(value)
         parts = [part for part in below([value]) if isinstance(part, Expression)]
         self._spend(len(parts), condition)
+        self._expressions.settled.update(part.name for part in parts if isinstance(part, Parameter))
         if any(part is TIME for part in parts):
             refuse(condition, "An <if> whose condition depends on the mission time is not supported.")
         if any(part.operator in DEVIATES for part in parts):
@@ -188,25 +189,36 @@ class Walker:
             warnings.warn(message, AnalysisWarning, stacklevel=2)
         return bool(value.value())
 
-    def _flavoured(self, instruction: Element, flipped: _Settings) -> Node:
-        """Return a collected formula with the `flipped` house events at the opposite of their default."""
+    def _flavoured(self, instruction: Element, settings: _Settings) -> Node:
+        """Return a collected formula with constants in place of the house events that have been set."""
         formula = self._instructions.logic[instruction]
-        if not flipped and not self._varying:
+        if not settings and not self._varying:
             return formula
-        made = self._flavours.setdefault(flipped, {})
+        made = self._flavours.setdefault(settings, {})
+        known = len(made)
+
+        def flavour(node: Node) -> Task:
+            made[node] = node
+            if isinstance(node, Gate):
+                for item in node.inputs:
+                    if item not in made:
+                        yield flavour(item)
+                if any(made[item] is not item for item in node.inputs):  # the name stays with the original
+                    inputs = [made[item] for item in node.inputs]
+                    made[node] = Gate.of(node.kind, inputs, k=node.k, label=node.label, place=node.place)
+            elif (node, True) in settings or (node, False) in settings:
+                made[node] = Gate.of("and" if (node, True) in settings else "or", ())
+            elif node in self._varying:
+                refuse(
+                    instruction,
+                    f"The probability of {node.name!r} depends on a test of events, which is not supported "
+                    "in an event tree. Use <if> to collect one of two basic events.",
+                    node.name,
+                )
+
         if formula not in made:
-            nodes = list(walk(formula))
-            self._spend(len(nodes) // 20, instruction)
-            for node in nodes:
-                if isinstance(node, Event) and node in self._varying:
-                    refuse(
-                        instruction,
-                        f"The probability of {node.name!r} depends on a test of events, which is not "
-                        "supported in an event tree. Use <if> to collect one of two basic events.",
-                        node.name,
-                    )
-                if node not in made:
-                    made[node] = _flavour(node, made, flipped)
+            run(flavour(formula))
+            self._spend((len(made) - known) // 4, instruction)
         return made[formula]
 
     def _spend(self, work: int, element: Element) -> None:
@@ -215,13 +227,3 @@ class Walker:
         self._work += work
         if self._work > MAX_WALK:
             refuse(element, f"The event trees unfold to more than the limit of {MAX_WALK:,} steps.")
-
-
-def _flavour(node: Node, made: dict[Node, Node], flipped: _Settings) -> Node:
-    """Return a node under some settings. A gate that they change leaves its name to the original."""
-    if isinstance(node, HouseEvent) and node in flipped:
-        return Gate.of("or" if node.state else "and", ())
-    if isinstance(node, Gate) and any(made[item] is not item for item in node.inputs):
-        inputs = [made[item] for item in node.inputs]
-        return Gate.of(node.kind, inputs, k=node.k, label=node.label, place=node.place)
-    return node

@@ -100,6 +100,7 @@ def read_openpsa(paths: FilePath | Iterable[FilePath]) -> OpenPsaModel:
         parameters=_by_name(definitions.of("parameter"), {}),
         groups=_by_name(definitions.of("CCF-group"), {}),
         event_trees=event_trees,
+        settled=expressions.settled,
         **first.remarks,
     )
     put(model, "files", tuple(files))

@@ -142,6 +142,15 @@ def test_a_deviate_met_on_two_paths_is_one_draw(tmp_path):
     assert first.factors[0] is second.factors[0]
 
 
+def test_later_changes_reach_only_what_the_tree_has_not_settled(tmp_path):
+    start = fork("F", x=house(FALSE) + collect(G) + S, y=tag("if", call("p", "parameter"), collect(G)) + T)
+    model = read_mef(tmp_path, START, tree(start), SWITCHED, ABC, data(parameter("p", 1)))
+    changed = model.with_parameters({"h": 1}).event_trees["I"]
+    assert sequence_chances(changed) == pytest.approx({"S": 0.1, "T": 0.28})
+    with pytest.raises(InputError, match=r"'p'.*so it can be changed only in the file"):
+        model.with_parameters({"p": 0})
+
+
 def test_groups_frequencies_and_consequences(tmp_path):
     def consequence(name, sequence):
         return tag("define-consequence", call("I", "initiating-event"), sequence, name=name)
