@@ -61,6 +61,7 @@ class System:
     structure: Structure
     logic: Logic | None
     """The gates as a numbered circuit; None when the system has none. Its events may have older data."""
+    _written: Node | None
 
     def __init__(
         self, top: Node, *, name: str | None = None, time: float | None = None, engine: str = "native"
@@ -323,7 +324,7 @@ class System:
         self.name, self.events, self.time, self.engine = name, events, None, "native"
         self.structure = self._native = structure
         self.logic = None
-        self._written: Node | None = None
+        self._written = None
         self._names = Names([event.name for event in events])
         self._kept: dict[str, Any] = {}
 

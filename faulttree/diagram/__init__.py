@@ -2,6 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import sys
+
+# Python started in a source checkout finds this package there, and the compiled kernel only where pip put it.
+if not any(
+    name.startswith("_kernel.") and name.endswith((".so", ".pyd")) for name in os.listdir(__path__[0])
+):
+    __path__ += [os.path.join(folder, "faulttree", "diagram") for folder in sys.path]
+
 from eosa.budget import checkpoint, current_budget
 from eosa.errors import ResourceError
 from faulttree.diagram import _kernel

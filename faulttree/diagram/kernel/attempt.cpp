@@ -7,6 +7,7 @@ namespace {
 
 // Collecting empties the cache, so it pays only once the dead nodes take real memory.
 constexpr std::size_t kFirstCollection = std::size_t{3} << 20;
+constexpr std::size_t kSmallInput = 32, kLargeInput = 1024;
 
 }  // namespace
 
@@ -36,31 +37,64 @@ Edge Attempt::choose(Edge condition, Edge then, Edge otherwise) {
     return both(first ^ 1, second ^ 1) ^ 1;
 }
 
-Edge Attempt::apply(const Gate& gate) {
-    Vector<Edge> inputs;
-    for (Literal input : gate.inputs) inputs.push_back(edge(input));
-    // From the bottom up, each input lands on top of what is built, and so leaves most of it alone.
-    std::stable_sort(inputs.begin(), inputs.end(), [&](Edge a, Edge b) { return bdd_.level(a) > bdd_.level(b); });
-    if (gate.kind == Kind::AtLeast) {
-        Vector<Edge> row(gate.k + 1);  // row[j]: at least j of the inputs so far.
-        row[0] = 1;
-        for (u32 i = 0; i < inputs.size(); ++i) {
-            const u32 left = size32(inputs) - i - 1;
-            for (u32 j = std::min(gate.k, i + 1); j > 0 && j + left >= gate.k; --j) row[j] = choose(inputs[i], row[j - 1], row[j]);
-        }
-        return row[gate.k];
+// 0 for a small diagram, then one more for each doubling, up to a size that is cheap to count.
+u32 Attempt::size_class(Edge edge) {
+    seen_.resize(bdd_.nodes().size());
+    Vector<Edge> found{edge};
+    for (std::size_t at = 0; at < found.size() && found.size() < kLargeInput; ++at)
+        for (Edge child : {bdd_.node(found[at]).low, bdd_.node(found[at]).high})
+            if (child > 1 && !std::exchange(seen_[child >> 1], char{1})) found.push_back(child);
+    for (Edge met : found) seen_[met >> 1] = 0;
+    u32 doublings = 0;
+    for (std::size_t size = kSmallInput; size <= found.size(); size *= 2) ++doublings;
+    return doublings;
+}
+
+// Small inputs first, so that large ones are gone over only once. Among like sizes from the bottom up:
+// each input then lands on top of what is built, and leaves most of it alone.
+Vector<Edge> Attempt::scheduled_inputs(const Gate& gate) {
+    const bool by_size = gate.inputs.size() > 2 && gate.kind != Kind::AtLeast;
+    Vector<std::pair<u64, Edge>> keyed;
+    for (Literal input : gate.inputs) {
+        const Edge f = edge(input);
+        keyed.emplace_back(u64{by_size ? size_class(f) : 0} << 32 | ~bdd_.level(f), f);
     }
-    Edge result = gate.kind == Kind::And;
-    for (Edge input : inputs) result = gate.kind == Kind::And ? both(result, input) : choose(input, result ^ 1, result);
-    return result;
+    std::stable_sort(keyed.begin(), keyed.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    Vector<Edge> inputs;
+    for (const auto& pair : keyed) inputs.push_back(pair.second);
+    return inputs;
+}
+
+// Joins the inputs one by one. A pause loses only the join under way, and the cache holds most of that.
+Edge Attempt::apply(const Gate& gate) {
+    if (row_.empty()) {
+        inputs_ = scheduled_inputs(gate);
+        joined_ = 0;
+        row_.assign(gate.k + 1, 0);
+        row_[0] = gate.kind != Kind::Xor;
+    }
+    for (; joined_ < inputs_.size(); ++joined_) {
+        const Edge input = inputs_[joined_];
+        if (gate.kind == Kind::And) {
+            row_[0] = both(row_[0], input);
+        } else if (gate.kind == Kind::Xor) {
+            row_[0] = choose(input, row_[0] ^ 1, row_[0]);
+        } else {
+            const u32 left = size32(inputs_) - joined_ - 1;
+            Vector<Edge> next = row_;
+            for (u32 j = std::min(gate.k, joined_ + 1); j > 0 && j + left >= gate.k; --j) next[j] = choose(input, row_[j - 1], row_[j]);
+            row_.swap(next);
+        }
+    }
+    return std::exchange(row_, {}).back();
 }
 
 void Attempt::advance(u64 steps) {
     bdd_.allow(steps);
     try {
-        for (; !done(); ++next_) {
+        for (; !done(); ++next_, history_.push_back(bdd_.steps())) {
             if (!uses_left_[next_]) continue;
-            if (bdd_.nodes().size() > collect_at_) {
+            if (row_.empty() && bdd_.nodes().size() > collect_at_) {
                 bdd_.collect(edges_);
                 collect_at_ = std::max(collect_at_, 2 * bdd_.nodes().size());
             }
@@ -70,7 +104,7 @@ void Attempt::advance(u64 steps) {
                 if (!--uses_left_[input >> 1]) edges_[input >> 1] = 0;
         }
     } catch (const Paused&) {
-        // The gate starts over next time, and finds most of its work in the cache.
+        // The next call goes on from here.
     }
 }
 

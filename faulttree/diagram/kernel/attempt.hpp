@@ -22,12 +22,15 @@ public:
     void advance(u64 steps);
 
     bool done() const { return next_ == circuit_.nodes(); }
-    u32 progress() const { return next_; }
+    // history()[n] is the number of steps that the first n gates took.
+    const Vector<u64>& history() const { return history_; }
     const Bdd& bdd() const { return bdd_; }
     const Vector<u32>& order() const { return order_; }
     Edge edge(Literal literal) const { return edges_[literal >> 1] ^ (literal & 1); }
 
 private:
+    u32 size_class(Edge edge);
+    Vector<Edge> scheduled_inputs(const Gate& gate);
     Edge apply(const Gate& gate);
     Edge both(Edge f, Edge g);
     Edge choose(Edge condition, Edge then, Edge otherwise);
@@ -38,7 +41,12 @@ private:
     Bdd bdd_;
     Vector<Edge> edges_;
     Vector<u32> uses_left_;
+    Vector<u64> history_{0};
+    Vector<char> seen_;
     u32 next_;
+    // The gate under way. For a vote, row_[j] is "at least j of the inputs joined so far".
+    Vector<Edge> inputs_, row_;
+    u32 joined_ = 0;
     std::size_t collect_at_;
 };
 

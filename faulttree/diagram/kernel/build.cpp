@@ -1,52 +1,9 @@
 #include "build.hpp"
 
-#include <algorithm>
-#include <cstdio>
-#include <cstdlib>
-#include <cstring>
-
-#include "attempt.hpp"
-#include "orders.hpp"
+#include "race.hpp"
 
 namespace kernel {
 namespace {
-
-using Entrant = std::unique_ptr<Attempt>;
-
-// Builds under several orders at once, with a growing allowance of work, and returns the first to finish.
-Entrant race(const Circuit& circuit, const Leaves& leaves) {
-    u64 wires = 0;
-    for (const Gate& gate : circuit.gates) wires += gate.inputs.size() * (gate.k + 1);
-    Vector<Entrant> entrants(kOrders);
-    auto run = [&](std::size_t which, u64 steps) {
-        if (!entrants[which])
-            entrants[which] = std::make_unique<Attempt>(circuit, leaves, guess_order(circuit, static_cast<unsigned>(which)));
-        entrants[which]->advance(steps);
-    };
-    u64 steps = 4000 + 4 * wires;
-    run_tasks(circuit.variables, 1, 1, [&](std::size_t) { run(0, steps); });
-    if (entrants[0]->done()) return std::move(entrants[0]);
-    if (const char* cap = std::getenv("FT_SURVEY")) {
-        std::printf(" v%-4u g%-4zu", circuit.variables, circuit.gates.size());
-        for (unsigned i = 0; i < kOrders; ++i) {
-            entrants[i].reset();
-            run_tasks(circuit.variables, 1, 1, [&](std::size_t) { run(i, std::atoll(cap)); });
-            if (entrants[i]->done()) std::printf(" %6llu", (unsigned long long)entrants[i]->bdd().steps() / 1000);
-            else std::printf("  (%3u)", 1000 * (entrants[i]->progress() - circuit.first_gate()) / size32(circuit.gates));
-            entrants[i].reset();
-        }
-        std::printf("\n");
-        std::fflush(stdout);
-        entrants[0] = std::make_unique<Attempt>(circuit, Leaves{Vector<Edge>(circuit.variables, 2), {}, 0}, guess_order(circuit, 0));
-        entrants[0]->advance(steps);
-        return std::move(entrants[0]);
-    }
-    for (;; steps *= 2) {
-        run_tasks(circuit.variables, kOrders, control().jobs, [&](std::size_t i) { run(i, steps); });
-        for (Entrant& entrant : entrants)
-            if (entrant->done()) return std::move(entrant);
-    }
-}
 
 // Whether the output, less its complement mark, can only rise with each slot, judged by the signs of the paths.
 bool is_increasing(const Circuit& circuit, const Leaves& leaves, Literal output) {
@@ -85,7 +42,7 @@ Vector<Diagram> build(const Circuit& circuit, const Settings& fixed) {
     for (const Part& part : parts) {
         Leaves leaves;
         for (u32 slot : part.slots) leaves.signs.push_back(signs[slot]);
-        const Entrant winner = race(part.circuit, leaves);
+        const auto winner = race(part.circuit, leaves);
         Vector<u32> slots;
         for (u32 variable : winner->order()) slots.push_back(part.slots[variable]);
         const bool is_top = &part == &parts.back();
@@ -120,7 +77,7 @@ Diagram build_within(const Circuit& circuit, const Vector<u32>& costs, u32 allow
     for (u32 variable = 0; variable < costs.size(); ++variable)
         if (costs[variable] > allowance) too_costly.emplace_back(variable, false);
     const Circuit simple = simplify(circuit, too_costly);
-    const Entrant winner = race(simple, {Vector<Edge>(circuit.variables), costs, allowance});
+    const auto winner = race(simple, {Vector<Edge>(circuit.variables), costs, allowance});
     Vector<u32> slots = winner->order();
     add_unused(slots, simple);
     return Diagram(freeze(winner->bdd(), winner->edge(simple.outputs[0]), std::move(slots)));

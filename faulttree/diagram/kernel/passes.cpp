@@ -31,11 +31,6 @@ Sides<Mass> masses(const Diagram& diagram, const Chances& chances) {
     return fold(diagram, chances.weights(diagram, [](double p, bool) { return Mass{p}; }), Mass{1});
 }
 
-Sides<Natural> counts(const Diagram& diagram) {
-    const Natural one(1);
-    return fold(diagram, Vector<Sides<Natural>>(diagram.variables, {one, one}), one);
-}
-
 Sides<double> log_power_sums(const Diagram& diagram, const Chances& chances, double alpha) {
     return alpha == kInfinity ? log_sums<true>(diagram, chances, 1) : log_sums<false>(diagram, chances, alpha);
 }

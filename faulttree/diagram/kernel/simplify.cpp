@@ -1,6 +1,5 @@
 // Constant folding, merging of like gates, absorption, factoring and grouping.
 #include <algorithm>
-#include <cstdlib>
 
 #include "circuit.hpp"
 #include "store.hpp"
@@ -185,7 +184,6 @@ Circuit group(const Circuit& circuit) {
 // a & (a | b) becomes a, and (a | b) & (a | c) becomes a | b & c; by duality the same for the other gate.
 Circuit factor(const Circuit& circuit) {
     const Vector<u32> fan_outs = circuit.fan_outs();
-    const bool shared_too = std::getenv("FT_SHARED");
     Rewriter rewriter(circuit);
     Vector<u32> asserted(2 * circuit.nodes());
     return rewriter.run(fan_outs, [&](u32 node) {
@@ -199,7 +197,7 @@ Circuit factor(const Circuit& circuit) {
             if (input & 1 && is_and(circuit, input >> 1)) {
                 const Vector<Literal>& inner = circuit.gate(input >> 1).inputs;
                 if (std::any_of(inner.begin(), inner.end(), [&](Literal x) { return asserted[x ^ 1] == node; })) continue;
-                if (fan_outs[input >> 1] == 1 || shared_too) {
+                if (fan_outs[input >> 1] == 1) {
                     clauses.emplace_back();
                     for (Literal x : inner)
                         if (asserted[x] != node) clauses.back().push_back(rewriter.image(x));
@@ -261,8 +259,7 @@ Circuit simplify(const Circuit& circuit, const Settings& fixed) {
     Circuit best = merge(fold(circuit, fixed));
     for (int round = 0; round < kMostRounds; ++round) {
         const std::size_t before = wires(best);
-        best = merge(group(best));
-        if (!std::getenv("FT_NOFACTOR")) best = merge(factor(best));
+        best = merge(factor(merge(group(best))));
         if (wires(best) == before) break;
     }
     return best;

@@ -89,7 +89,7 @@ void Store::check() {
     if (steps_ > allowed_) throw Paused{};
     poll();
     // Work that far outruns the node count means that the cache forgets too much.
-    const u64 wanted = std::min<u64>(std::max<u64>(nodes_.size(), steps_ / 16), 1u << 26);
+    const u64 wanted = std::min<u64>(std::max<u64>(nodes_.size(), steps_ / 4), 1u << 26);
     if (cache_.size() < wanted / 2) {
         Vector<Entry> old(cache_.size() * 4);
         old.swap(cache_);
