@@ -27,10 +27,9 @@ def real_files(folders):
     print(f"{'Open-PSA file':<32}{'KB':>6}{'read, ms':>10}{'times ElementTree alone':>25}")
     for folder in folders:
         for path in sorted(Path(folder).glob("*.xml"), key=lambda path: -path.stat().st_size)[:2]:
+            size = path.stat().st_size / 1e3
             ours, bare = seconds(ft.load, path, repeats=5), seconds(ElementTree.parse, path, repeats=5)
-            print(
-                f"{path.stem[:30]:<32}{path.stat().st_size / 1e3:>6.0f}{ours * 1e3:>10.0f}{ours / bare:>25.1f}"
-            )
+            print(f"{path.stem[:30]:<32}{size:>6.0f}{ours * 1e3:>10.0f}{ours / bare:>25.1f}")
 
 
 def extreme_trees(folder):

@@ -31,7 +31,11 @@ def terms_of(paths: Iterable[Path], conjunctions: dict[Path, Node] | None = None
 
     Paths that run together up to their last factor share all factors, and their logic is united. Paths
     that part earlier are the branches of a fork that a factor divides, so they exclude each other.
+    Paths that all collect factors and nothing else add up, wherever they part.
     """
+    paths = list(paths)
+    if all(path.factors and not path.formulas for path in paths):
+        return [Term(_union([path], conjunctions), tuple(path.factors)) for path in paths]
     united: dict[Hashable, list[Path]] = {}
     for path in paths:
         forks = tuple((step.function, step.state) for step in path.steps[: _weighted_steps(path)])

@@ -10,7 +10,7 @@ from faulttree.formats.openpsa.definitions import Definition, Definitions
 from faulttree.formats.openpsa.expressions import Expressions
 from faulttree.formats.openpsa.formulas import Formulas
 from faulttree.formats.openpsa.instructions import Instructions
-from faulttree.formats.openpsa.paths import Walk, Walker
+from faulttree.formats.openpsa.paths import MAX_WALK, Walk, Walker
 from faulttree.formats.openpsa.syntax import MARK, check_empty, number, refuse, unexpected
 from faulttree.formats.openpsa.tasks import Task, refuse_cycle, run
 from faulttree.formats.xml import Element
@@ -82,8 +82,10 @@ def _groups(definitions: Definitions, kind: str) -> dict[Definition, dict[Defini
     tags = (kind, f"{kind}-group")
     members: dict[Definition, dict[Definition, None]] = {}
     begun: dict[Definition, None] = {}
+    memberships = 0
 
     def gather(group: Definition) -> Task:
+        nonlocal memberships
         begun[group] = None
         found: dict[Definition, None] = {}
         for child in group.content:
@@ -95,13 +97,18 @@ def _groups(definitions: Definitions, kind: str) -> dict[Definition, dict[Defini
                 refuse_cycle(child, begun, member)
             if member.kind != kind and member not in members:
                 yield gather(member)
-            found |= members.get(member, {member: None})
+            inner = members.get(member, {member: None})
+            found |= inner
+            memberships += len(inner)
+            if memberships > MAX_WALK:
+                refuse(child, f"The groups unfold to more than the limit of {MAX_WALK:,} members.")
         members[group] = found
         del begun[group]
 
     groups: dict[Definition, dict[Definition, None]] = {}
     for group in definitions.of(tags[1]):
-        run(gather(group))
+        if group not in members:
+            run(gather(group))
         for member in members[group]:
             groups.setdefault(member, {})[group] = None
     return groups

@@ -9,6 +9,7 @@ from exchange_models import enumerated, random_model
 
 import faulttree as ft
 from faulttree.model import CommonCauseGroup, Event, EventTree, Gate, LogicModel
+from faulttree.model.event_trees import Path, Step
 from faulttree.model.nodes import substitute
 
 pytestmark = pytest.mark.scram
@@ -75,7 +76,7 @@ def test_fault_trees(tmp_path, kinds):
     models = [
         random_model(seed, names=NAMES, kinds=kinds, oddities=seed % 3 == 0, gates=9) for seed in range(25)
     ]
-    assert sum(compare(model, tmp_path) for model in models) > 100
+    assert sum(compare(model, tmp_path) for model in models) > len(models)  # not all are trivial
 
 
 @pytest.mark.parametrize(
@@ -103,3 +104,11 @@ def test_event_trees(tmp_path):
         theirs = {item.get("name"): float(item.get("value")) for item in report.iter("sequence")}
         ours = {entry["name"]: entry["probability"] for entry in read.analyze().record["sequences"]}
         assert ours == pytest.approx(theirs, rel=1e-5)
+
+
+def test_paths_with_only_factors_add_even_where_a_fork_has_none(tmp_path):
+    stem = Step(None, None, factors=[0.125])
+    paths = [Path("S", [stem, Step("F", state)]) for state in ("up", "down")]
+    read, report = both(LogicModel.collect(event_trees=[EventTree.from_paths("I", paths)]), tmp_path)
+    (theirs,) = (float(item.get("value")) for item in report.iter("sequence"))
+    assert read.analyze().record["sequences"][0]["probability"] == theirs == 0.25

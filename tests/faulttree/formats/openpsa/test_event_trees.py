@@ -20,7 +20,7 @@ from exchange_models import (
 )
 
 from eosa.errors import AnalysisWarning, InputError
-from faulttree.formats.openpsa import paths
+from faulttree.formats.openpsa import event_trees, paths
 
 S, T, U = (tag("sequence", name=name) for name in "STU")
 START = tag("define-initiating-event", name="I", event_tree="E")
@@ -208,6 +208,13 @@ def test_rules_that_unfold_without_bound_are_refused(tmp_path, monkeypatch):
     rules = [rule(f"r{n}", call(f"r{n + 1}") * 2) for n in range(60)]
     with pytest.raises(InputError, match="limit of 5,000 steps"):
         read_mef(tmp_path, START, tree(call("r0"), S), *rules, rule("r60", collect(1)))
+
+
+def test_groups_that_unfold_without_bound_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(event_trees, "MAX_WALK", 10)
+    group = tag("define-initiating-event-group", call("I", "initiating-event") * 11, name="x")
+    with pytest.raises(InputError, match="limit of 10 members"):
+        read_mef(tmp_path, START, tree(S), group)
 
 
 NEVER = tag("bool", value="false")
