@@ -3,7 +3,8 @@
     python benchmarks/graphs.py [--no-peer]
 
 Each job runs in a fresh process, from a model file whose entries are shuffled, and is timed in CPU seconds
-from reading to the last measure. Graphillion, the peer, gets the same shuffled edges and one thread.
+from reading to the last measure. Graphillion, the peer, gets the same shuffled edges and one thread,
+and is told to order them breadth first from a corner, since it is far slower in its default order.
 """
 
 from __future__ import annotations
@@ -79,7 +80,7 @@ def work(tool, path):
     if tool == "graphillion":
         section = tomllib.loads(Path(path).read_text())["network"]
         edges = {tuple(edge["ends"]): edge["reliability"] for edge in section["edges"].values()}
-        GraphSet.set_universe(list(edges))
+        GraphSet.set_universe(list(edges), traversal="bfs", source=section["terminals"][0])
         reliability = GraphSet.reliability(edges, section["terminals"])
     else:
         system = ft.load(path).system()

@@ -47,10 +47,7 @@ def summarize(system: System, options: Options) -> Summary:
         record["minimal_cut_sets"] = {"count": cut_sets.count(), "by_order": dict(cut_sets.count_by_order())}
     if details := system.details():
         record |= details
-        tables += [
-            _details_table(key, facts if isinstance(facts, Mapping) else {key: facts})
-            for key, facts in details.items()
-        ]
+        tables += [_details_table(key, facts) for key, facts in details.items() if isinstance(facts, Mapping)]
     if options.importance:
         checkpoint(f"measuring importance in {system.name}")
         importance = system.importance()

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import networkx as nx
 
 from eosa.errors import InputError, suggest
+from faulttree.analysis.reservations import warn_of
 from faulttree.formats.numerals import parse_number
-from faulttree.graphs.elements import CHANCES
+from faulttree.graphs.elements import CHANCES, listing
 from faulttree.graphs.kinds import system_of
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ class Draft:
         graph.name = graph.name or os.path.splitext(os.path.basename(self.file))[0]
         self._add_nodes(graph)
         names = self._add_edges(graph)
+        self._warn_of_blanks(names)
         try:
             _gather_terminals(graph)
             return system_of(graph, str(graph.graph.get("kind", "")).casefold())
@@ -72,6 +74,14 @@ class Draft:
                 if error.element in (item.key, graph.nodes[item.key].get("name", ...))
             ]
             raise error.at("; ".join(item.place() for item in items[:2]) or self.file) from None
+
+    def _warn_of_blanks(self, edge_names: list[str]) -> None:
+        """A probability that is there but empty may be an oversight, and would flatter the result."""
+        named = [*((node.key, node) for node in self.nodes), *zip(edge_names, self.edges, strict=True)]
+        blank = [(name, item) for name, item in named if _is_blank(item.attributes)]
+        if blank:
+            names, place = listing(name for name, _ in blank), blank[0][1].place()
+            warn_of([f"These have an empty probability, and so never fail: {names} ({place})."])
 
     def _add_nodes(self, graph: nx.MultiGraph) -> None:
         for node in self.nodes:
@@ -107,6 +117,11 @@ def node_key(value: object) -> str:
     if isinstance(value, list):
         return str(tuple(tuple(part) if isinstance(part, list) else part for part in value))
     return str(value).strip()
+
+
+def _is_blank(attributes: Mapping[str, Any]) -> bool:
+    chances = [value for key, value in attributes.items() if key.strip().casefold() in CHANCES]
+    return bool(chances) and all(value in (None, "") for value in chances)
 
 
 def _gather_terminals(graph: nx.MultiGraph) -> None:
@@ -159,6 +174,8 @@ def _convert(key: str, value: Any) -> Any:
             value = _list(value, key)
     if key in _FLAGS and value not in (True, False):
         raise InputError(f"{key} is {value!r}; use true or false.")
+    if key in ("pos", "load_pos") and isinstance(value, list):
+        return [_number(part, key) if isinstance(part, str) else part for part in value]
     return list(map(node_key, value)) if key == "terminals" and isinstance(value, list) else value
 
 
@@ -184,4 +201,4 @@ def _list(text: str, key: str) -> Any:
     parts = text.removeprefix("(").removesuffix(")").split("," if "," in text else None)
     if any(len(part.split()) != 1 for part in parts):
         raise InputError(f"{key} is {text[:80]!r}; write it as [1.5, 2], with decimal points.")
-    return [_number(part, key) for part in parts]
+    return parts

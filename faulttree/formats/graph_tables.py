@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["read_graph_tables"]
 
 _CHANCE = "|".join(CHANCES)
+_BLANK: dict[str, Any] = {"probability": None}
 _SETTINGS = ("load_x", "load_y", "load", "tension")
 _NUMBERS = {*CHANCES, "x", "y", "z", "capacity"}
 _JOINT_ALIASES = {"joint": "name", "node": "name", "id": "name", "supports": "support"}
@@ -64,10 +65,11 @@ def read_graph_tables(files: Sequence[TableFile]) -> System:
     settings = _settings(piles) | {"kind": "truss" if joints else "foundation"}
     draft = Draft(files[0].path, attributes=settings)
     for row in joints + piles:
-        draft.nodes.append(Item(row.text("name"), _values(row), partial(getattr, row, "place")))
+        attributes = _values(row) if joints else _BLANK | _values(row)
+        draft.nodes.append(Item(row.text("name"), attributes, partial(getattr, row, "place")))
     for row in members:
         ends = row.text("from"), row.text("to")
-        attributes = _values(row) | {"name": row.text("name")}
+        attributes = _BLANK | _values(row) | {"name": row.text("name")}
         draft.edges.append(Item(None, attributes, partial(getattr, row, "place"), ends))
     return draft.system()
 

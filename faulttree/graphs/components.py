@@ -55,7 +55,8 @@ class Components:
     def reservations(self, *others: str) -> tuple[str, ...]:
         """Warn of signs that an element is perfect by mistake, and of `others`; return the messages."""
         messages = [
-            f"{owner} has the attribute {key!r}, which is not read, so it never fails. Did you mean {near[0]!r}?"
+            f"{owner} has the attribute {key!r}, which is not read, so it never fails. "
+            f"Did you mean {near[0]!r}?"
             for key, owner in self._unread.items()
             if key not in CHANCES and (near := _resembling(key))
         ]

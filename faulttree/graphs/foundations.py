@@ -38,12 +38,13 @@ class Foundation(GraphSystem):
 
     def details(self) -> dict[str, Any]:
         """Return the criterion's settings, for the JSON output."""
-        return {
+        settings = {
             "tension": self.geometry.tension,
             "load_pos": self.geometry.load_pos and list(self.geometry.load_pos),
             "load": self.load,
             "tolerance": self.geometry.tolerance,
         }
+        return {"foundation": settings}
 
     def _nearby(self) -> Nearby:
         return self._sweep.nearby()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any, Literal
 
@@ -34,7 +34,8 @@ class Network(GraphSystem):
 
     def details(self) -> dict[str, Any]:
         """Return the terminals, for the JSON output."""
-        return {"terminals": list(map(str, self.terminals)), "directed": self.graph.is_directed()}
+        settings = {"terminals": list(map(str, self.terminals)), "directed": self.graph.is_directed()}
+        return {"network": settings}
 
 
 def network(
@@ -46,9 +47,9 @@ def network(
 ) -> Network:
     """Return the system that works when every terminal is up and can be reached from the first.
 
-    An edge or node with a ``probability``, ``reliability`` or ``rate`` is a component, and fails independently
-    of the others. Any other never fails. A component is called by its ``name`` attribute; without one, a node
-    is called by its key and an edge ``(u, v)``, or ``(u, v, key)`` in a multigraph.
+    An edge or node with a ``probability``, ``reliability`` or ``rate`` is a component, and fails
+    independently of the others. Any other never fails. A component is called by its ``name`` attribute;
+    without one, a node is called by its key and an edge ``(u, v)``, or ``(u, v, key)`` in a multigraph.
 
     The diagram is built on first use, by a sweep over the edges in an order chosen here. The cost is linear
     in the network's length and exponential in its width.
@@ -119,11 +120,7 @@ def _terminals(graph: nx.Graph, given: Any) -> tuple[Hashable, ...]:
                 element="terminals",
                 value=node,
             )
-    chosen = tuple(
-        dict.fromkeys(
-            sorted(listed, key=sorting_key) if isinstance(given, Set) and not graph.is_directed() else listed
-        )
-    )
+    chosen = tuple(dict.fromkeys(listed))
     if len(chosen) < 2 and not everything:
         raise InputError(
             f"A network needs at least two different terminals, not {listed!r}.", element="terminals"
@@ -150,7 +147,7 @@ def _sweep(
     diagram = _kernel.sweep_network(variables, nodes, links, terminals, directed)
     if diagram is None:
         raise ResourceError(
-            f"The network is too wide for an exact answer: no order was found that keeps the sweep's frontier "
+            "The network is too wide for an exact answer: no order was found that keeps the frontier "
             f"within {64 if directed else 120} nodes. Merge or leave out parts that hardly ever fail."
         )
     return diagram

@@ -61,5 +61,7 @@ def capacity_diagram(capacities: Sequence[float], variables: Sequence[int], load
     needed = shortfall([capacity for capacity, variable in pairs if variable == PERFECT], load)
     if needed <= 0:
         return _kernel.Diagram.from_nodes(order, [], _WORKS)
-    shares = [min(Fraction(capacity) / needed, 1) for capacity, variable in pairs if variable != PERFECT]
+    shares = [
+        min(Fraction(capacity) / needed, Fraction(1)) for capacity, variable in pairs if variable != PERFECT
+    ]
     return _kernel.sweep_weights(order, [math.ceil(share * _UNITS) for share in shares], _UNITS)

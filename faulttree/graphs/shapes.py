@@ -18,8 +18,9 @@ __all__ = ["cross_braced_girder", "pratt_girder", "rectangular_piles", "ring_pil
 def pratt_girder(panels: int, *, width: float = 1.0, height: float = 1.0, **attributes: Any) -> nx.Graph:
     """Return a Pratt girder with sloping end posts, whose diagonals fall towards the middle.
 
-    The bottom joints run from ``B0`` (a pin) to ``Bn`` (a roller), and ``Ti`` stands above ``Bi``. The members
-    of panel i are ``bi``, ``ti`` and ``di`` (bottom, top, diagonal or end post); ``vi`` joins ``Bi`` and ``Ti``.
+    The bottom joints run from ``B0`` (a pin) to ``Bn`` (a roller), and ``Ti`` stands above ``Bi``. The
+    members of panel i are ``bi``, ``ti`` and ``di`` (bottom, top, diagonal or end post); ``vi`` joins
+    ``Bi`` and ``Ti``.
 
     Parameters
     ----------

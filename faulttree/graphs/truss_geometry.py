@@ -32,6 +32,8 @@ __all__ = ["Layout", "Mechanism", "TrussGeometry", "undecided"]
 
 _AXES = "xyz"
 _ITERATIONS = 6
+_SHARPEST = 1e-12  # the least shift that keeps inverse iteration well above rounding
+_AT_REST = 1e-7  # of the longest displacement
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,9 @@ class Layout:
 def undecided(tolerance: float) -> ConvergenceError:
     """Return the error for a truss whose sweeps disagree about its rank."""
     return ConvergenceError(
-        f"Some members are in line to within about the tolerance of {tolerance:.2g}, so the rank of the truss "
-        f"cannot be decided. If they are meant to be in line, set tolerance = {coarser(tolerance):.2g} or give "
-        "the coordinates with more digits."
+        f"Some members are in line to within about the tolerance of {tolerance:.2g}, so the rank of the "
+        f"truss cannot be decided. If they are meant to be in line, set tolerance = {coarser(tolerance):.2g} "
+        "or give the coordinates with more digits."
     )
 
 
@@ -217,9 +219,13 @@ class TrussGeometry:
         names = frozenset(self.members[member] for member in gone)
         if self.stands(names):
             return None
-        shifts = self.from_free(self._softest_motion(gone))
+        motion, stretch = self._softest_motion(gone, _SHARPEST)
+        blur = min(self.tolerance, 30 * stretch)
+        if blur > _SHARPEST:  # rounded geometry: blend the motions that stretch about as little
+            motion, _ = self._softest_motion(gone, blur)
+        shifts = self.from_free(motion)
         shifts /= np.linalg.norm(shifts, axis=1).max() * np.sign(shifts.flat[np.abs(shifts).argmax()])
-        shifts[np.abs(shifts) < 10 * self.tolerance] = 0.0
+        shifts[np.abs(shifts) < max(self.tolerance, _AT_REST)] = 0.0
         displacements = dict(zip(self.joints, map(tuple, shifts.tolist()), strict=True))
         return Mechanism(names, displacements, tuple(j for j, shift in displacements.items() if any(shift)))
 
@@ -271,11 +277,11 @@ class TrussGeometry:
         rows = self.offsets[self.ends[members, ends]] + directions
         return csc_array((self._cosines[used], (rows, members)), shape=(self.offsets[-1], len(self.members)))
 
-    def _softest_motion(self, lost: set[int]) -> NDArray[np.float64]:
-        """Filter a random motion down to those that stretch nothing, by inverse iteration.
+    def _softest_motion(self, lost: set[int], shift: float) -> tuple[NDArray[np.float64], float]:
+        """Filter a random motion down to those that stretch less than `shift`; return it and its stretch.
 
-        Solving with [[sI, A], [A', -sI]] applies the inverse of AA' + s²I without forming AA', whose
-        rounding would hide the difference between a slender truss and a mechanism.
+        This is inverse iteration. Solving with [[sI, A], [A', -sI]] applies the inverse of AA' + s²I without
+        forming AA', whose rounding would hide the difference between a slender truss and a mechanism.
         """
         from scipy import sparse
         from scipy.sparse.linalg import splu
@@ -284,14 +290,13 @@ class TrussGeometry:
         kept[list(lost)] = 0.0
         matrix = self._sparse_matrix @ sparse.diags(kept)
         rows, columns = matrix.shape
-        shift = self.tolerance
         blocks = [[shift * sparse.eye(rows), matrix], [matrix.T, -shift * sparse.eye(columns)]]
         solver = splu(sparse.bmat(blocks, format="csc"))
         motion: NDArray[np.float64] = np.random.default_rng(0).normal(size=rows)
         for _ in range(_ITERATIONS):
             motion = solver.solve(np.concatenate([motion, np.zeros(columns)]))[:rows]
             motion /= np.abs(motion).max()
-        return motion
+        return motion, float(np.linalg.norm(matrix.T @ motion) / np.linalg.norm(motion))
 
 
 def _positions(graph: nx.Graph) -> NDArray[np.float64]:

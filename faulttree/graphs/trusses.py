@@ -55,16 +55,17 @@ class Truss(GraphSystem):
 
     def details(self) -> dict[str, Any]:
         """Return the statics and, if modes were left out, the bounds on the failure probability."""
-        facts: dict[str, Any] = {
+        statics = {
             "indeterminacy": self.indeterminacy,
             "critical_members": list(map(str, self.critical_members())),
             "tolerance": self.geometry.tolerance,
+            "max_order": self.max_order,
         }
-        if self.max_order is not None and (modes := self._sweep.left_out()) is not None:
-            least = (self.diagram() & ~modes).probabilities(*self.chances())[0]
-            facts |= {"method": "truncated", "max_order": self.max_order, "left_out": self.left_out()}
-            facts["interval"] = [least, self.failure_probability()]
-        return facts
+        modes = None if self.max_order is None else self._sweep.left_out()
+        if modes is None:
+            return {"truss": statics}
+        interval = [(self.diagram() & ~modes).probabilities(*self.chances())[0], self.failure_probability()]
+        return {"method": "truncated", "interval": interval, "left_out": self.left_out(), "truss": statics}
 
     def _nearby(self) -> Nearby | None:
         return self._sweep.nearby()

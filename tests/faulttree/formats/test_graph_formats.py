@@ -222,6 +222,22 @@ def test_truss_tables_as_people_save_them(load, encoding, restyle):
     assert system.reliability() == pytest.approx(TEN_BARS)
 
 
+def test_empty_probability_is_pointed_out(load):
+    with pytest.warns(AnalysisWarning, match=r"never fail: 'p1' \(.*line 2"):
+        assert load(m_csv=PILES.replace("p1,1,1,0.9", "p1,1,1,")).reliability() == pytest.approx(0.81)
+    with pytest.warns(AnalysisWarning, match="never fail: 'm1'"):
+        load(m_json=node_link(ten_bar_truss()).replace("0.9993", "null", 1))
+
+
+def test_max_order_in_a_model_file_marks_the_result(tmp_path):
+    path = tmp_path / "m.toml"
+    path.write_text(TRUSS.replace("[truss.joints]", "[truss]\nmax_order = 0\n[truss.joints]"))
+    with pytest.warns(AnalysisWarning, match="not judged"):
+        record = ft.load(path).analyze().summaries[0].record
+    assert record["method"] == "truncated"
+    assert record["interval"][0] < 1 - 0.9 * 0.99 < record["interval"][1]
+
+
 def test_truss_in_two_sheets_of_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     for text in (JOINTS, MEMBERS):

@@ -105,7 +105,7 @@ def test_foundation_pickles_and_leaves_the_graph_alone():
     before = copy.deepcopy(graph)
     system = pickle.loads(pickle.dumps(ft.foundation(graph, tension=False, load_pos=(0.25, 0))))
     assert system.reliability() == 3 / 16
-    assert system.details()["load_pos"] == [0.25, 0]
+    assert system.details()["foundation"]["load_pos"] == [0.25, 0]
     assert nx.utils.graphs_equal(graph, before)
 
 

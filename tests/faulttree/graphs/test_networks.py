@@ -195,7 +195,7 @@ def test_running_out_leaves_the_network_usable():
     system = ft.network(named(nx.grid_2d_graph(8, 8)), [(0, 0), (7, 7)])
     with Budget(max_memory="1M"), pytest.raises(ResourceError):
         system.reliability()
-    assert system.reliability() == pytest.approx(0.975661264482, rel=1e-11)  # Graphillion 2.1
+    assert system.reliability() == pytest.approx(0.9756612644820715, rel=1e-12)  # Graphillion 2.1
 
 
 def test_too_wide_a_network_is_refused():

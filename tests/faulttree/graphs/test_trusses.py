@@ -109,7 +109,7 @@ def test_ten_bar_table_follows_from_geometry(edge, centre, entropy, redundancy, 
 
 
 def test_ten_bar_truss_reports_its_statics():
-    facts = ft.truss(ten_bar_truss()).details()
+    facts = ft.truss(ten_bar_truss()).details()["truss"]
     assert facts["indeterminacy"] == 1
     assert sorted(facts["critical_members"]) == ["m1", "m2", "m3", "m4"]
 
@@ -288,6 +288,11 @@ def test_mechanism_in_a_slender_girder_stays_local():
     mechanism = ft.truss(graph).mechanism(["v1"])
     assert mechanism.moving == ("B1",)
     assert mechanism.to_records()[1] == {"joint": "B1", "x": 0, "y": 1}
+
+
+def test_mechanism_of_rounded_geometry_moves_every_loose_joint_and_no_other():
+    graph = moved(ft.pratt_girder(12, width=4, height=3, probability=0.01), 1, decimals=4)
+    assert ft.truss(graph, tolerance=1e-3).mechanism(["v1", "v11"]).moving == ("B1", "B11")
 
 
 def test_standing_truss_has_no_mechanism():
