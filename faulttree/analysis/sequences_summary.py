@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from eosa.errors import InputError, suggest
 from eosa.parallel import run_all
+from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table
-from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.analysis.sequences import SequenceResult, Sequences, outcome_system, quietly
 from faulttree.analysis.summary import Options, Summary
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eosa.errors import InputError
 from eosa.parallel import run_all
+from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table
-from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.analysis.results import Analysis, headline
 from faulttree.analysis.summary import LazyTables, Options, Summary
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from eosa.errors import InputError
 from eosa.parallel import run_all
+from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table
-from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.cli.arguments import add_analysis, add_model, add_output, load_model, options_from
 from faulttree.cli.printing import emit_json, emit_rows, output_form, say, show
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table, cell_text
-from faulttree.analysis.reservations import collected_warnings, warn_of
 from faulttree.cli.arguments import add_model, add_output, load_model, number
 from faulttree.cli.printing import emit
 from faulttree.formats.checking import check_model

@@ -8,10 +8,10 @@ from typing import Any
 
 from eosa.budget import checkpoint
 from eosa.errors import InputError, suggest
+from eosa.reservations import warn_of
 from eosa.table import cell_text
 from faulttree.analysis.families import Negated, SetFamily
 from faulttree.analysis.name_lists import names_in_order
-from faulttree.analysis.reservations import warn_of
 from faulttree.analysis.system import System
 from faulttree.cli.arguments import (
     add_model,

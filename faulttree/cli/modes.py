@@ -9,9 +9,9 @@ from itertools import chain, islice
 from typing import Any
 
 from eosa import EventSystem, Mode, Subsystem
+from eosa.reservations import warn_of
 from eosa.table import cell_text
 from faulttree.analysis.name_lists import names_in_order, names_text
-from faulttree.analysis.reservations import warn_of
 from faulttree.analysis.subjects import has_sides
 from faulttree.cli.arguments import (
     add_method,

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from eosa.errors import InputError
-from faulttree.analysis.reservations import warn_of
+from eosa.reservations import warn_of
 from faulttree.model import Event, walk
 from faulttree.model.evaluation import Evaluator, check, checked_time, depends_on_time
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import networkx as nx
 
 from eosa.errors import InputError, suggest
-from faulttree.analysis.reservations import warn_of
+from eosa.reservations import warn_of
 from faulttree.formats.numerals import parse_number
 from faulttree.graphs.elements import CHANCES, listing
 from faulttree.graphs.kinds import system_of

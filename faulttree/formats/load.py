@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from eosa.budget import require_memory
 from eosa.errors import InputError
-from faulttree.analysis.reservations import collected_warnings, warn_of
+from eosa.reservations import collected_warnings, warn_of
 from faulttree.formats.model import Model
 from faulttree.formats.text import FilePath, decode, ending, read_bytes, stem
 

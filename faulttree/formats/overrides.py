@@ -10,7 +10,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from eosa.errors import InputError, suggest
-from faulttree.analysis.reservations import warn_of
+from eosa.reservations import warn_of
 from faulttree.model import Event
 
 if TYPE_CHECKING:

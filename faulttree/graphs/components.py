@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from eosa.errors import InputError
-from faulttree.analysis.reservations import warn_of
+from eosa.reservations import warn_of
 from faulttree.graphs.elements import CHANCES
 from faulttree.model.nodes import Event
 

@@ -8,7 +8,7 @@ from typing import Self
 
 import networkx as nx
 
-from faulttree.analysis.reservations import warn_of
+from eosa.reservations import warn_of
 from faulttree.analysis.system import System
 from faulttree.diagram import _kernel
 from faulttree.graphs.elements import listing, sorting_key
