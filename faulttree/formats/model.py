@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from eosa.errors import InputError, suggest
-from faulttree.analysis.reservations import collected_warnings, warn_of
+from eosa.reservations import collected_warnings, warn_of
 from faulttree.analysis.summary import Options, Summary
 from faulttree.formats.text import FilePath, stem
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from faulttree.analysis.system import System
     from faulttree.formats.document import Section
     from faulttree.formats.overrides import Target
+    from faulttree.formats.parametric import ParametricModel
     from faulttree.model import Event, EventTree
 
 __all__ = ["Model"]
@@ -131,7 +132,7 @@ class Model:
 
     def modes(self, options: Options | None = None, /, **settings: Any) -> EventSystem:
         """Return the model's system of events. The settings are the fields of `Options`."""
-        modes = self.summarize_modes(_options(options, settings)).modes
+        modes = self.summarize_modes(options_with(options, settings)).modes
         assert modes is not None
         return modes
 
@@ -159,8 +160,21 @@ class Model:
         """
         from faulttree.analysis.subjects import analyze_subjects
 
-        options = _options(options, settings)
+        options = options_with(options, settings)
         return analyze_subjects(self.name, self._subjects(options), options, self.warnings)
+
+    def parametric(
+        self,
+        options: Options | None = None,
+        /,
+        *,
+        groups: Mapping[str, str | Iterable[str]] | None = None,
+        **settings: Any,
+    ) -> ParametricModel:
+        """Return the model as a function of its parameters, for `eosa.design`. See `ParametricModel`."""
+        from faulttree.formats.parametric import ParametricModel
+
+        return ParametricModel(self, options, groups=groups, **settings)
 
     def parameter(self, name: str) -> float:
         """Return the present value of anything that `with_parameters` can set."""
@@ -357,7 +371,8 @@ class Model:
         return model
 
 
-def _options(options: Options | None, settings: Mapping[str, Any]) -> Options:
+def options_with(options: Options | None, settings: Mapping[str, Any]) -> Options:
+    """Return the options with some changed, and refuse a setting that is not one of them."""
     from dataclasses import replace
 
     for name in settings:
