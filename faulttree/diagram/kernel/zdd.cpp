@@ -8,7 +8,7 @@ enum Operation : u32 { kMinus, kWithout };
 }  // namespace
 
 Edge Zdd::minus(Edge p, Edge q) {
-    if (!p) return 0;
+    if (p <= 1) return q == 1 ? 0 : p;
     const Node a = node(p);
     while (level(q) < a.level) q = node(q).low;
     if (p == q) return 0;

@@ -11,9 +11,10 @@ class Zdd : public Store {
 public:
     Edge make(u32 level, Edge low, Edge high) { return high ? intern(level, low, high) : low; }
 
+    // In both, no set of q may include another; so q holds the empty set only if it is edge 1.
     // The sets of p that are not in q.
     Edge minus(Edge p, Edge q);
-    // The sets of p that include no set of q. No set of q may include another.
+    // The sets of p that include no set of q.
     Edge without(Edge p, Edge q);
 };
 
