@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "add_analysis",
+    "add_base",
     "add_method",
     "add_model",
     "add_output",
@@ -159,8 +160,13 @@ def add_analysis(parser: ArgumentParser) -> None:
         "--renyi", type=number_range, default=(), metavar="ORDERS", help="Renyi entropies of the orders A,B,C"
     )
     add("--unobserved", type=whole_number, metavar="N", help="complete an incomplete table with N modes")
-    add("--base", type=_base, default=2.0, help="the base of logarithms: 2 (the default), e, 10, ...")
+    add_base(add)
     add_method(parser)
+
+
+def add_base(add: Callable[..., object]) -> None:
+    """Add ``--base`` with the ``add_argument`` of a group of flags."""
+    add("--base", type=_base, default=2.0, help="the base of logarithms: 2 (the default), e, 10, ...")
 
 
 def add_output(parser: ArgumentParser) -> None:

@@ -32,13 +32,13 @@ COMMANDS = {
     "report": ("write a self-contained HTML report", "faulttree report cooling.toml -o cooling.html"),
     "solve": (
         "find the parameter that gives a target reliability",
-        "faulttree solve cooling.toml --vary events.pump_a.probability --reliability 0.9995",
+        "faulttree solve piles-5.toml --vary corner --reliability 0.999",
     ),
     "sweep": (
         "tabulate the measures over a range of a parameter",
-        "faulttree sweep cooling.toml --vary events.power=0.0001:0.001:4",
+        "faulttree sweep piles-5.toml --vary corner=0.93:0.955:6 --hold centre --reliability 0.99",
     ),
-    "compare": ("set several designs side by side", "faulttree compare cooling.toml piles-5.toml"),
+    "compare": ("set several designs side by side", "faulttree compare cooling.toml piles-5.toml --vary '*.reliability' --reliability 0.99"),
     "convert": ("write a model in another format", "faulttree convert cooling.toml -o cooling.xml"),
     "check": ("validate a model without analysing it", "faulttree check cooling.toml"),
     "example": ("list the bundled examples, or write one out", "faulttree example cooling -o my-model.toml"),
