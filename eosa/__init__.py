@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from eosa._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from eosa import design as design
     from eosa import limit_states as limit_states
     from eosa.budget import Budget as Budget
     from eosa.dependence import JointEntropy as JointEntropy
@@ -41,6 +42,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "eosa.budget": "Budget",
         "eosa.dependence": "JointEntropy joint joint_entropy",
         "eosa.derivatives": "Derivatives",
+        "eosa.design": "design",
         "eosa.errors": "AnalysisWarning ConvergenceError Error InputError NoAnswerError ResourceError",
         "eosa.limit_states": "limit_states",
         "eosa.modes": "Mode",

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from faulttree.formats.convert import save as save
     from faulttree.formats.load import load as load
     from faulttree.formats.model import Model as Model
+    from faulttree.formats.parametric import ParametricModel as ParametricModel
     from faulttree.graphs.foundations import Foundation as Foundation
     from faulttree.graphs.foundations import foundation as foundation
     from faulttree.graphs.networks import Network as Network
@@ -81,6 +82,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "faulttree.formats.convert": "save",
         "faulttree.formats.load": "load",
         "faulttree.formats.model": "Model",
+        "faulttree.formats.parametric": "ParametricModel",
         "faulttree.graphs.foundations": "Foundation foundation",
         "faulttree.graphs.networks": "Network network",
         "faulttree.graphs.pile_geometry": "PileGeometry",
