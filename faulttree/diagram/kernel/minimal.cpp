@@ -72,7 +72,7 @@ private:
         if (sets_.level(sets) >= level) return sets_.level(sets) == level ? closure(sets_.high(sets)) : 0;
         Edge& known = partial_[sets >> 1];
         if (known == kNoEdge) {
-            pacer_.step();
+            bdd.step();
             const Edge low = closure_with(sets_.low(sets), level);
             known = join(sets_.level(sets), low, closure_with(sets_.high(sets), level));
         }
@@ -83,7 +83,6 @@ private:
     const Vector<Sides<Scaled>>& weights_;
     Vector<Edge> whole_, partial_;
     Vector<Sides<Scaled>> sums_{{0, 1}};
-    Pacer pacer_;
 };
 
 }  // namespace

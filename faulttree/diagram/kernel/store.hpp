@@ -39,6 +39,9 @@ public:
     // Cache misses so far: a measure of work that is the same on every machine.
     u64 steps() const { return steps_; }
     void allow(u64 total_steps);
+    void step() {
+        if (++steps_ >= next_check_) check();
+    }
 
     // Drops the nodes that `roots` do not reach, and renumbers `roots`.
     void collect(Vector<Edge>& roots);
@@ -78,10 +81,6 @@ protected:
 #ifdef __GNUC__
         __builtin_prefetch(&cache_[hash >> cache_shift_]);
 #endif
-    }
-
-    void step() {
-        if (++steps_ >= next_check_) check();
     }
 
 private:
