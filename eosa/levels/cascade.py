@@ -57,8 +57,8 @@ class Cascade:
     def _run(self, points: Array, *, force: bool) -> tuple[NDArray[np.int32], Array]:
         """Follow each point until it collapses or comes to rest; the score is its greatest margin on the way.
 
-        With `force`, a structure at rest loses its most stressed member and goes on. The score then says
-        how much more load would have brought it down.
+        With `force`, a structure at rest is loaded further until a member breaks, and goes on. The score
+        then says how much more load brings it down.
         """
         randomness = self.structure.randomness
         when, score = np.zeros((len(points), self._size), np.int32), np.full(len(points), -1.0)
@@ -73,12 +73,13 @@ class Cascade:
                 failed = when[start + rows] > 0
                 first, state = distinct_rows(failed)
                 stands, stresses = self._states(failed[first])
-                rows, failed, state = (values[stands[state]] for values in (rows, failed, state))
+                up = stands[state]
+                rows, failed, state = rows[up], failed[up], state[up]
                 stress = np.einsum("pmk,pk->pm", stresses[state], factors[rows])
                 margins = np.where(failed, np.inf, _margins(capacities[rows], randomness.demand(stress)))
                 least = margins.min(axis=1)
                 score[start + rows] = np.maximum(score[start + rows], least)
-                breaks = margins <= (np.maximum(least, 0)[:, None] if force else 0)
+                breaks = margins <= (np.maximum(score[start + rows], 0)[:, None] if force else 0)
                 when[start + rows] += level * breaks
                 rows = rows[breaks.any(axis=1)]
         return when, score
@@ -103,4 +104,4 @@ def _margins(capacity: Array, demand: Array) -> Array:
     """Return numbers from −1 to 1 that are negative where a member breaks and positive where it holds."""
     with np.errstate(invalid="ignore"):
         margins = (capacity - demand) / (np.abs(capacity) + np.abs(demand))
-    return np.where(demand > capacity, np.fmin(margins, -_TINY), np.fmax(margins, _TINY))
+    return np.asarray(np.where(demand > capacity, np.fmin(margins, -_TINY), np.fmax(margins, _TINY)))

@@ -11,7 +11,7 @@ from scipy import special
 
 from eosa.budget import checkpoint
 from eosa.levels.states import Chances
-from eosa.levels.tallies import Array, Flags
+from eosa.levels.tallies import Array, Flags, Indices, distinct_rows
 from eosa.limit_states.variables import Normal, Variable
 
 __all__ = ["Randomness", "within"]
@@ -53,9 +53,9 @@ class Randomness:
         self._random = {j: s for j, s in enumerate(strengths) if isinstance(s, Variable)}
         self.dimension = len(loads) + len(self._random)
 
-    def demand(self, stress: Array) -> Array:
-        """Return what is held against the strength. The members are on the last axis."""
-        return np.where(stress < 0, stress * self._back, stress)
+    def demand(self, stress: Array, member: int | slice = slice(None)) -> Array:
+        """Return what is held against the strength of one member, or of all along the last axis."""
+        return np.where(stress < 0, stress * self._back[member], stress)
 
     def factors(self, points: Array) -> Array:
         """Return 1 and then each load, at points of standard normal space. Loads are its first axes."""
@@ -113,14 +113,18 @@ class Randomness:
         one_way = np.isinf(self.reverse)
         lower[:, one_way] = -np.inf
         failure, survival = _outside_and_within(lower, upper)
-        # Only a negative strength lets a member break both ways at once, which the sum counts twice.
-        closed = one_way | (negative <= 1e-12 * np.minimum(failure, survival))
-        closed &= np.array([isinstance(s, Normal | float) for s in self.strengths]) & (variance > 0)
-        return failure, survival, closed
-
-    def demand_on(self, member: int, stress: Array) -> Array:
-        """Return `demand` for one member."""
-        return np.where(stress < 0, stress * self._back[member], stress)
+        usable = np.array([isinstance(s, Normal | float) for s in self.strengths]) & (variance > 0)
+        # A negative strength lets a member break both ways at once, which the sum counts twice.
+        twice = usable & ~one_way & (negative > 1e-12 * np.minimum(failure, survival))
+        if twice.any():
+            mended = twice & (lower < 0) & (upper > 0) & (failure < 0.9)
+            members = np.nonzero(mended)[1]
+            own, up, down = spread[members], np.sqrt(variance[mended]), self.reverse[members]
+            angle = np.arctan2(up, own) + np.arctan2(up / down, own)
+            failure[mended] = _either(-upper[mended], lower[mended], angle)
+            survival[mended] = 1 - failure[mended]
+            twice &= ~mended
+        return failure, survival, usable & ~twice
 
 
 class _Integral:
@@ -148,12 +152,12 @@ class _Integral:
         spreads = np.abs(self.slopes) * [_spread(variable) for variable in self.variables]
         pivots = np.column_stack([np.full(len(spreads), own), spreads]).argmax(axis=1) - 1
         # States are taken together if the same loads act, since each adds a dimension.
-        kinds = np.column_stack([pivots, self.slopes != 0])
+        chosen = pivots[:, None] == np.arange(-1, len(self.variables))
+        examples, kinds = distinct_rows(np.column_stack([chosen, self.slopes != 0]))
         result = np.empty((3, len(kinds)))
-        for kind in np.unique(kinds, axis=0):
-            rows = np.flatnonzero((kinds == kind).all(axis=1))
-            pivot = int(kind[0])
-            free = [k for k in np.flatnonzero(kind[1:]).tolist() if k != pivot]
+        for kind, example in enumerate(examples):
+            rows, pivot = np.flatnonzero(kinds == kind), int(pivots[example])
+            free = [k for k in np.flatnonzero(self.slopes[example]).tolist() if k != pivot]
             dimension = len(free) + (pivot >= 0 and isinstance(self.strength, Variable))
             result[:2, rows] = self._sum(rows, pivot, free, *_rule(dimension, 0))
             for attempt in range(1, len(_GRIDS[dimension][1] if dimension in _GRIDS else _SOBOL_POWERS)):
@@ -166,7 +170,7 @@ class _Integral:
                     break
         return result
 
-    def _sum(self, rows: np.ndarray, pivot: int, free: list[int], points: Array, weights: Array) -> Array:
+    def _sum(self, rows: Indices, pivot: int, free: list[int], points: Array, weights: Array) -> Array:
         values = np.array([self.variables[k].from_normal(points[:, i]) for i, k in enumerate(free)])
         strength = self.strength
         if pivot >= 0 and isinstance(strength, Variable):
@@ -174,9 +178,11 @@ class _Integral:
         sums = []
         for part in np.array_split(rows, min(len(rows) * len(points) // _NUMBERS + 1, len(rows))):
             checkpoint("integrating over the loads")
-            stress = self.offsets[part, None] + self.slopes[part][:, free] @ values.reshape(-1, len(points))
+            stress = self.offsets[part, None] + self.slopes[part][:, free] @ values.reshape(
+                len(free), len(points)
+            )
             if pivot < 0:
-                z = self.randomness.index(self.member, self.randomness.demand_on(self.member, stress))
+                z = self.randomness.index(self.member, self.randomness.demand(stress, self.member))
                 pair = special.ndtr(z), special.ndtr(-z)
             else:
                 pair = self._by_load(pivot, self.slopes[part, pivot, None], stress, np.asarray(strength))
@@ -198,6 +204,13 @@ def within(lower: Array, upper: Array) -> Array:
 
 def _outside_and_within(lower: Array, upper: Array) -> tuple[Array, Array]:
     return special.ndtr(lower) + special.ndtr(-upper), within(lower, upper)
+
+
+def _either(h: Array, k: Array, angle: Array) -> Array:
+    """Return P(U < h or V < k) for negative bounds and standard normals of correlation cos(angle)."""
+    cos, sin = np.cos(angle), np.sin(angle)
+    wedges = special.owens_t(h, (k / h - cos) / sin) + special.owens_t(k, (h / k - cos) / sin)
+    return np.asarray((special.ndtr(h) + special.ndtr(k)) / 2 + wedges)
 
 
 def _spread(variable: Variable) -> float:

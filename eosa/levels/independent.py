@@ -128,7 +128,8 @@ class _Sweep:
             opened, ended = self._lose(states, j, *fails)
             closed.append(ended)
             held = origin, state, p * odds.r[j][origin], s + odds.r_surprise[j][origin]
-            origin, state, p, s = (np.concatenate(pair) for pair in zip(held, opened, strict=True))
+            joined: list[np.ndarray] = [np.concatenate(pair) for pair in zip(held, opened, strict=True)]
+            origin, state, p, s = joined
 
         closed.append((origin[count:], state[count:], p[count:], s[count:]))
         self.origins, self.targets, self.probabilities, surprises = map(

@@ -60,7 +60,11 @@ class _BlockModes:
             route = tuple(frozenset(names[member] for member in lost) for lost in step.route)
             failed = frozenset().union(*route)
             yield Mode(
-                route, step.status, step.probability, failed, self.scheme.tag(step.status, len(failed))
+                route,
+                step.status,
+                min(step.probability, 1.0),
+                failed,
+                self.scheme.tag(step.status, len(failed)),
             )
 
     def everything(self) -> _BlockModes:

@@ -15,10 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from eosa.budget import checkpoint, require_memory
+from eosa.budget import checkpoint
 from eosa.errors import InputError, ResourceError
 from eosa.levels.cascade import Cascade
 from eosa.levels.exceedance import within
+from eosa.levels.integration import integrate
 from eosa.levels.results import Levels, assemble
 from eosa.levels.routes import Routes
 from eosa.levels.tallies import Array, Extent, Flags, Indices
@@ -30,11 +31,6 @@ __all__ = ["integrate_levels", "is_integrable"]
 
 _FEW_ROUTES, _MOST_ROUTES = 100_000, 1_200_000
 _MOST_MEMBERS = 20
-_ORDER = 16
-_EDGES = (0, 2, 4, 6, 8, 11, 16, 25, 37)
-_TOLERANCE = 1e-7
-_MOST_ROUNDS, _MOST_PANELS = 40, 2000
-_NUMBERS = 2_000_000
 
 
 def is_integrable(structure: LoadedStructure) -> bool:
@@ -55,9 +51,10 @@ def integrate_levels(structure: LoadedStructure, extent: Extent) -> Levels:
     if states is not None:
         tree = _Tree(structure, states)
         when, collapsed = tree.when, tree.collapsed
-        weights, error = (
-            _integrate(tree) if structure.randomness.loads else (tree.given(np.zeros(1))[:, 0], 0.0)
-        )
+        if structure.randomness.loads:
+            weights, error = integrate(tree.given, 2 * when.max(axis=1) + collapsed)
+        else:
+            weights = tree.given(np.zeros(1))[:, 0]
     elif not structure.randomness.dimension:
         (when, collapsed), weights = Cascade(structure).histories(np.zeros((1, 0))), np.ones(1)
     else:
@@ -160,56 +157,3 @@ class _Tree:
                 broken = weight * np.delete(breaks, remaining, axis=0).prod(axis=0)
                 arrivals.setdefault(target, []).append((broken, now[remaining]))
         return np.concatenate(found)
-
-
-def _integrate(tree: _Tree) -> tuple[Array, float]:
-    """Return the routes' probabilities and their relative error, halving the panels that need it.
-
-    The error is judged for the intact and the collapse modes of each level on their own,
-    so a rare set is as accurate as a likely one.
-    """
-    nodes, fine, coarse = _rule()
-    groups = 2 * tree.when.max(axis=1) + tree.collapsed
-    edges = np.array([*(-edge for edge in _EDGES[:0:-1]), *_EDGES], dtype=float)
-    panels = np.column_stack([edges[:-1], edges[1:]])
-    total, error = np.zeros(len(groups)), np.zeros(groups.max() + 1)
-    step = max(_NUMBERS // (len(groups) * len(nodes)), 1)
-    for attempt in range(_MOST_ROUNDS):
-        require_memory(8 * len(groups) * (len(panels) + 6 * step * len(nodes)), "integrating the routes")
-        sums, errors = np.empty((len(panels), len(groups))), np.empty((len(panels), len(error)))
-        for start in range(0, len(panels), step):
-            low, high = panels[start : start + step].T
-            points = low[:, None] + (high - low)[:, None] * nodes
-            density = np.exp(-(points**2) / 2) * (high - low)[:, None] / math.sqrt(2 * math.pi)
-            values = tree.given(points.ravel()).reshape(len(groups), *points.shape)
-            sums[start : start + step] = np.einsum("rpn,pn->pr", values, density * fine)
-            gaps = np.abs(np.einsum("rpn,pn->pr", values, density * (fine - coarse)))
-            errors[start : start + step] = [np.bincount(groups, gap) for gap in gaps]
-        sizes = np.bincount(groups, total + sums.sum(axis=0))
-        # A set that is nothing beside the rarer of collapse and survival need not be resolved.
-        sizes = np.maximum(sizes, max(1e-12 * min(sizes[::2].sum(), sizes[1::2].sum()), 1e-290))
-        rough = (errors > _TOLERANCE * sizes).any(axis=1)
-        if attempt == _MOST_ROUNDS - 1 or rough.sum() > _MOST_PANELS:
-            rough[:] = False
-        total += sums[~rough].sum(axis=0)
-        error += errors[~rough].sum(axis=0)
-        if not rough.any():
-            break
-        low, high = panels[rough].T
-        middle = (low + high) / 2
-        panels = np.column_stack([np.concatenate([low, middle]), np.concatenate([middle, high])])
-    return total / total.sum(), float((error / sizes).max())
-
-
-@cache
-def _rule() -> tuple[Array, Array, Array]:
-    """Return Clenshaw and Curtis's nodes on [0, 1], their weights, and those of every second node.
-
-    The rule includes the ends, so no jump can hide between a panel's edge and its first node.
-    """
-    nodes = -np.cos(np.linspace(0, math.pi, _ORDER + 1))
-    weights = np.zeros((2, len(nodes)))
-    for row, stride in enumerate((1, 2)):
-        basis = np.polynomial.legendre.legvander(nodes[::stride], _ORDER // stride)
-        weights[row, ::stride] = np.linalg.inv(basis)[0]
-    return (nodes + 1) / 2, weights[0], weights[1]

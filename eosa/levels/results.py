@@ -67,7 +67,7 @@ class Level:
         The entropy given its own modes of one status.
     intervals, standard_errors
         If sampled: the 95% intervals of the three probabilities, and the standard errors of those and
-        of the entropies, by attribute name.
+        of the entropies, by attribute name. An entropy's is infinite if its set was hardly sampled.
     """
 
     level: int

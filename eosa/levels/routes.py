@@ -89,7 +89,8 @@ class Routes:
 
     def tallies(self, weights: Array) -> list[LevelTally]:
         """Return each level's sums when the histories have these weights."""
-        tallies, before = [], np.zeros(1)
+        tallies: list[LevelTally] = []
+        before: Array = np.zeros(1)
         for layer in self._layers:
             p = np.bincount(layer.modes_of_rows, weights[layer.rows], len(layer.statuses)).astype(float)
             surprises = surprise(p)

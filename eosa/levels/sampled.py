@@ -9,8 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,9 +18,11 @@ from eosa.errors import ConvergenceError, InputError
 from eosa.levels.cascade import Cascade
 from eosa.levels.results import ENTROPIES, Level, Levels, assemble, measure_levels
 from eosa.levels.routes import Routes
-from eosa.levels.tallies import STATUSES, Array, Extent, Flags
+from eosa.levels.strata import Outcome, Strata, Stratum
+from eosa.levels.tallies import COLLAPSE, INTACT, STATUSES, TRANSITIVE, Extent
 from eosa.limit_states.estimates import Estimate, Sample
 from eosa.limit_states.sampling import GROUPS, Settings, draw_sample
+from eosa.limit_states.subset import Score
 from eosa.measures import bits_per_unit
 
 if TYPE_CHECKING:
@@ -30,172 +31,156 @@ if TYPE_CHECKING:
 __all__ = ["sample_levels"]
 
 _DAMAGE_COV = 0.025
-_ARREST_SAMPLES = 500_000
+_RARE, _RARE_SHARES_COV = 1e-4, 0.07
+_SHARES_SAMPLES, _ARREST_SAMPLES, _PLAIN_SAMPLES = 2_000_000, 500_000, 20_000
+_MOST_DRAWS = 3
 _NOTABLE_BIAS = 0.05  # bits
-
-
-@dataclass(frozen=True)
-class _Stratum:
-    """One outcome, with the sample that speaks for it and the points of that sample that have it."""
-
-    sample: Sample
-    chosen: Flags
-    failed: bool  # the side of the sample's event on which the outcome lies
-
-    def estimate(self, among: Flags | None = None) -> Estimate:
-        flags = self.chosen.copy()
-        if among is not None:
-            flags[self.chosen] = among
-        if not flags.any():
-            known = (self.sample.failed == self.failed).any()
-            return self.sample.unseen(failed=self.failed) if known else Estimate(0.0, 0.0, (0.0, 0.0))
-        if np.array_equal(flags, self.sample.failed == self.failed):
-            return self.sample.failure if self.failed else self.sample.survival
-        return self.sample.estimate(flags)
-
-    def weights(self, without: int | None = None) -> Array:
-        """Return the points' weights, perhaps as they would be without one group of batches."""
-        weights = self.sample.weights[self.chosen]
-        if without is None:
-            return weights
-        return np.where(self.sample.batches[self.chosen] % GROUPS == without, 0, weights / (1 - 1 / GROUPS))
+_OWN_ENTROPY = dict(zip(STATUSES, ENTROPIES[-3:], strict=True))
+_STANDS = Outcome.UNDAMAGED | Outcome.ARRESTED
 
 
 def sample_levels(structure: LoadedStructure, extent: Extent, settings: Settings) -> Levels:
     """Return the sampled levels of a structure under shared dependence."""
     if not structure.randomness.dimension:
         raise InputError("Neither a load nor a strength is random, so there is nothing to sample.")
-    cascade = Cascade(structure)
-    samples, strata = _draw(cascade, settings)
-    found = _Strata(strata)
-    when, collapsed = cascade.histories(np.concatenate([s.sample.points[s.chosen] for s in found.strata]))
-    if found.undamaged:
-        when, collapsed = (
-            np.vstack([when, np.zeros((1, when.shape[1]), when.dtype)]),
-            np.append(collapsed, False),
-        )
-    weights = found.weights()
+    sampler = _Sampler(structure, settings)
+    strata = Strata(sampler.strata())
+    when, collapsed = sampler.cascade.histories(strata.points())
+    if strata.adds_undamaged:
+        when, collapsed = np.pad(when, ((0, 1), (0, 0))), np.append(collapsed, False)
+    weights = strata.weights()
     routes = Routes(when, collapsed, weights, extent)
     result = assemble(structure.name, structure.components, routes.tallies(weights), routes, extent, "shared")
 
     # A jackknife over groups of batches gives the entropies' errors, and shows their bias.
-    replicas = [measure_levels(routes.tallies(found.weights(group)), extent.base) for group in range(GROUPS)]
-    levels, bias = [], 0.0
-    for level, *others in zip(result.levels, *replicas, strict=True):
-        estimates = {status: found.estimate(routes.passing(level.level, status)) for status in STATUSES}
-        levels.append(_with_errors(level, others, estimates))
-        if level.level == len(result.levels):
-            bias = max(_bias(level, others, key) for key in ("redundancy", "robustness"))
-    bias = max(bias, *(_bias(result.levels[0], [r[0] for r in replicas], key) for key in ENTROPIES))
-
-    unfinished = routes.unfinished()
-    failure = found.estimate(collapsed & ~unfinished)
-    notes = [note for sample in samples for note in sample.warnings]
+    replicas = [measure_levels(routes.tallies(strata.weights(group)), extent.base) for group in range(GROUPS)]
+    by_level = list(zip(result.levels, zip(*replicas, strict=True), strict=True))
+    bias = max(
+        *(_bias(*by_level[0], key) for key in ENTROPIES),
+        *(_bias(*by_level[-1], key) for key in ("entropy", "redundancy", "robustness")),
+    )
     if bias * bits_per_unit(extent.base) > _NOTABLE_BIAS:
-        notes.append(
-            "Many routes were met only once, so the entropies are too low, by more than their standard "
-            f"errors say (some by at least {bias:.2g}). The probabilities are not affected."
+        sampler.notes.append(
+            "Many routes were met only once, so the entropies are too low, some by "
+            f"{bias:.2g} or much more. The probabilities are not affected."
         )
+    levels = [_with_errors(level, others, routes, strata, structure.spare) for level, others in by_level]
+    sampler.notes += [
+        f"Few points or none fell in the {status} modes of level 1. Go by their interval: their probability "
+        "and entropy, and the classical indices, may be far off."
+        for status in (TRANSITIVE, COLLAPSE)
+        if math.isinf(levels[0].standard_errors[_OWN_ENTROPY[status]])
+    ]
+    followed = strata.estimate(collapsed & ~routes.unfinished(), Outcome.COLLAPSED)
+    highest = strata.estimate(collapsed, Outcome.COLLAPSED).interval[1]
+    failure = result.failure_probability
     return replace(
         result,
         levels=tuple(levels),
         method="sampling",
-        interval=(failure.interval[0], found.estimate(collapsed | unfinished).interval[1]),
-        standard_error=failure.standard_error,
+        interval=(min(followed.interval[0], failure), max(highest, failure)),
+        standard_error=followed.standard_error,
+        integration_error=sampler.exact[2] if sampler.exact else 0.0,
         seed=settings.seed,
-        samples=sum(sample.evaluations for sample in samples),
-        warnings=tuple(dict.fromkeys(notes)),
+        samples=sampler.evaluations,
+        warnings=tuple(dict.fromkeys(sampler.notes)),
     )
 
 
-def _draw(cascade: Cascade, settings: Settings) -> tuple[list[Sample], list[_Stratum]]:
-    """Return the samples drawn, and the outcomes as `_Strata` takes them."""
-    structure = cascade.structure
-    draw = partial(
-        draw_sample,
-        dimension=structure.randomness.dimension,
-        max_samples=settings.max_samples,
-        executor=settings.executor,
-    )
-    seed = 3 * settings.seed
-    fall = draw(cascade.collapse_score, cov=settings.cov or structure.default_cov, seed=seed)
-    if fall.failure.probability > 0.5:
-        return [fall], [_Stratum(fall, ~fall.failed, False), _Stratum(fall, fall.failed, True)]
-    samples, strata = [fall], [_Stratum(fall, fall.failed, True)]
-    if not structure.standing(np.eye(len(structure.components), dtype=bool)).any():
-        return samples, strata
-    try:
-        damage = draw(cascade.damage_score, cov=max(settings.cov or 0, _DAMAGE_COV / 2), seed=seed + 1)
-    except ConvergenceError:  # damage is as good as certain
-        return samples, [*strata, _Stratum(fall, ~fall.failed, False)]
-    arrested = damage.failed & (cascade.collapse_score(damage.points) > 0)
-    samples.append(damage)
-    arrest = _Stratum(damage, arrested, True)
-    if arrest.estimate().cov > 2 * max(settings.cov or 0, _DAMAGE_COV):
-        with suppress(ConvergenceError):
-            most = min(settings.max_samples or _ARREST_SAMPLES, _ARREST_SAMPLES)
-            narrow = draw(cascade.arrest_score, cov=_DAMAGE_COV, seed=seed + 2, max_samples=most)
-            samples.append(replace(narrow, warnings=()))
-            if narrow.failure.cov < min(arrest.estimate().cov, 0.1):
-                arrest = _Stratum(narrow, narrow.failed, True)
-    if arrest.estimate().probability <= damage.survival.probability:
-        return samples, [*strata, arrest]
-    return samples, [*strata, _Stratum(damage, ~damage.failed, False), arrest]
+class _Sampler:
+    """Draws the samples of one analysis, and keeps their reservations and their number of points."""
+
+    def __init__(self, structure: LoadedStructure, settings: Settings) -> None:
+        self.structure, self.settings = structure, settings
+        self.cascade = Cascade(structure)
+        self.exact = structure.exact_collapse()
+        self.notes: list[str] = []
+        self.evaluations = 0
+        self._seed = _MOST_DRAWS * settings.seed
+
+    def strata(self) -> list[Stratum]:
+        """Return strata for all outcomes, the likeliest last; or for all but a likeliest undamaged one."""
+        fall = self._collapse()
+        collapse = Stratum.side(Outcome.COLLAPSED, fall, failed=True)
+        standing = Stratum.side(_STANDS, fall, failed=False)
+        if fall.failure.probability > 0.5:
+            return [standing, collapse]
+        if not self.structure.standing(np.eye(len(self.structure.components), dtype=bool)).any():
+            return [collapse]
+        cov = max(self.settings.cov or 0, _DAMAGE_COV)
+        try:
+            damage = self._draw(self.cascade.damage_score, cov, _SHARES_SAMPLES)
+        except ConvergenceError:  # damage is as good as certain, or impossible
+            return [collapse, standing]
+        self.notes += [f"Damage: {note}" for note in damage.warnings]
+        stands = self.cascade.collapse_score(damage.points) > 0
+        arrest = Stratum(Outcome.ARRESTED, damage, True, damage.failed & stands)
+        if arrest.estimate().cov > 2 * cov:
+            # Little of the damage is arrested. If a search for just that goes badly, the wide interval stays.
+            with suppress(ConvergenceError):
+                narrow = self._draw(self.cascade.arrest_score, cov, _ARREST_SAMPLES)
+                if not narrow.warnings:
+                    arrest = Stratum.side(Outcome.ARRESTED, narrow, failed=True)
+        if arrest.estimate().probability <= damage.survival.probability:
+            return [collapse, arrest]
+        return [collapse, Stratum.side(Outcome.UNDAMAGED, damage, failed=False), arrest]
+
+    def _collapse(self) -> Sample:
+        """Sample collapse. If its probability is known, the points only divide that among the routes."""
+        if self.exact is None:
+            sample = self._draw(self.cascade.collapse_score, self.settings.cov or self.structure.default_cov)
+            self.notes += sample.warnings
+            return sample
+        falls, stands, _ = self.exact
+        failure, survival = (Estimate(p, 0.0, (p, p)) for p in (falls, stands))
+        if not (falls and stands):
+            shape = _PLAIN_SAMPLES, self.structure.randomness.dimension
+            points = np.random.default_rng(self._seed).standard_normal(shape)
+            weights, failed = np.full(len(points), 1 / len(points)), np.full(len(points), not stands)
+            batches = np.arange(len(points)) % (4 * GROUPS)
+            self.evaluations += len(points)
+            return Sample(
+                failure, survival, "plain", self._seed, len(points), points, weights, failed, batches
+            )
+        cov = self.settings.cov or (_RARE_SHARES_COV if min(falls, stands) < _RARE else None)
+        sample = self._draw(self.cascade.collapse_score, cov, _SHARES_SAMPLES)
+        self.notes += [f"Routes (the failure probability is exact): {note}" for note in sample.warnings]
+        totals = np.bincount(sample.failed, sample.weights, 2)[sample.failed.astype(int)]
+        weights = sample.weights / totals * np.where(sample.failed, falls, stands)
+        return replace(sample, failure=failure, survival=survival, weights=weights)
+
+    def _draw(self, score: Score, cov: float | None, usual_limit: int | None = None) -> Sample:
+        self._seed += 1
+        sample = draw_sample(
+            score,
+            self.structure.randomness.dimension,
+            cov=cov,
+            seed=self._seed,
+            max_samples=self.settings.max_samples or usual_limit,
+            executor=self.settings.executor,
+        )
+        self.evaluations += sample.evaluations
+        return sample
 
 
-class _Strata:
-    """Outcomes that cover everything. The last is scaled to take what the others leave of one.
-
-    If the strata given leave out the undamaged structure, that is the last, and has one row.
-    """
-
-    def __init__(self, strata: Sequence[_Stratum]) -> None:
-        self.strata = strata
-        self.undamaged = all(stratum.failed for stratum in strata)
-        self._direct = strata if self.undamaged else strata[:-1]
-        self._ends = np.cumsum([np.count_nonzero(stratum.chosen) for stratum in self._direct])
-
-    def weights(self, without: int | None = None) -> Array:
-        direct = np.concatenate([stratum.weights(without) for stratum in self._direct])
-        last = np.ones(1) if self.undamaged else self.strata[-1].weights(without)
-        return np.concatenate([direct, last * (max(1 - direct.sum(), 0) / last.sum())])
-
-    def estimate(self, flags: Flags) -> Estimate:
-        """Estimate the probability of the flagged rows."""
-        *parts, last = np.split(flags, self._ends)
-        if last.all():
-            pairs = zip(self._direct, parts, strict=True)
-            return _add([stratum.estimate(~part) for stratum, part in pairs]).complement()
-        found = [stratum.estimate(part) for stratum, part in zip(self._direct, parts, strict=True)]
-        if not self.undamaged:
-            rest = _add([stratum.estimate() for stratum in self._direct]).complement()
-            share = self.strata[-1].estimate(last)
-            scale = rest.probability / self.strata[-1].estimate().probability
-            found.append(_scaled(share, scale))
-            found.append(_scaled(rest, share.probability * scale / rest.probability, spread_only=True))
-        return _add(found)
-
-
-def _scaled(estimate: Estimate, factor: float, *, spread_only: bool = False) -> Estimate:
-    shift = estimate.probability if spread_only else 0.0
-    low, high = ((end - shift) * factor for end in estimate.interval)
-    return Estimate((estimate.probability - shift) * factor, estimate.standard_error * factor, (low, high))
-
-
-def _add(estimates: Sequence[Estimate]) -> Estimate:
-    """Add independent estimates; each side of the interval adds in quadrature."""
-    total = math.fsum(estimate.probability for estimate in estimates)
-    below = math.hypot(*(estimate.probability - estimate.interval[0] for estimate in estimates))
-    above = math.hypot(*(estimate.interval[1] - estimate.probability for estimate in estimates))
-    error = math.hypot(*(estimate.standard_error for estimate in estimates))
-    return Estimate(total, error, (max(total - below, 0.0), min(total + above, 1.0)))
-
-
-def _with_errors(level: Level, replicas: Sequence[Level], estimates: dict[str, Estimate]) -> Level:
-    errors = {status: estimate.standard_error for status, estimate in estimates.items()}
+def _with_errors(
+    level: Level, replicas: Sequence[Level], routes: Routes, strata: Strata, spare: int
+) -> Level:
+    outcomes = {
+        INTACT: Outcome.UNDAMAGED if level.level == 1 else Outcome.ARRESTED,
+        TRANSITIVE: Outcome.ARRESTED | Outcome.COLLAPSED if level.level <= spare else Outcome(0),
+        COLLAPSE: Outcome.COLLAPSED,
+    }
+    intervals, errors = {}, {}
     for key in ENTROPIES:
-        errors[key] = float(np.std([getattr(replica, key) for replica in replicas])) * math.sqrt(GROUPS - 1)
-    intervals = {status: estimate.interval for status, estimate in estimates.items()}
+        spread = float(np.std([getattr(replica, key) for replica in replicas])) * math.sqrt(GROUPS - 1)
+        # Routes that were not met at all make the true bias greater than the one that shows.
+        errors[key] = math.hypot(spread, 2 * _bias(level, replicas, key))
+    for status, possible in outcomes.items():
+        estimate = strata.estimate(routes.passing(level.level, status), possible)
+        intervals[status], errors[status] = estimate.interval, estimate.standard_error
+        if estimate.interval[1] > 2 * estimate.probability:
+            errors[_OWN_ENTROPY[status]] = math.inf
     return replace(level, intervals=intervals, standard_errors=errors)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class LoadSharing(LoadedStructure):
     def __init__(
         self,
         load: object,
-        members: Mapping[Hashable, Mapping[str, object]],
+        members: Mapping[Any, Mapping[str, object]],
         *,
         dependence: str = "shared",
         name: str = "system",
@@ -88,6 +89,12 @@ class LoadSharing(LoadedStructure):
         most = (weakest_first * np.arange(len(self.areas), 0, -1)).max(axis=1)
         margin = most - factors @ self._unit
         return np.where(margin == 0, np.finfo(float).tiny, margin)
+
+    def exact_collapse(self) -> tuple[float, float, float] | None:
+        """Return the shared probabilities of collapse and of standing, unless too many members differ."""
+        from eosa.levels.bundles import bundle_collapse
+
+        return bundle_collapse(self.randomness, self.areas, self._unit)
 
 
 def one_load(load: object) -> tuple[list[Variable], Array]:

@@ -74,7 +74,7 @@ class States:
         if len(unknown):
             self._examine(np.unique(unknown), member)
             found = self._successors[member][states]
-        return found.astype(np.intp)
+        return np.asarray(found, dtype=np.intp)
 
     def _examine(self, states: Indices, member: int) -> None:
         bit = 1 << member

@@ -105,6 +105,10 @@ class LoadedStructure(ABC):
         """Return a number that is at most 0 where loads and strengths end in collapse, if a formula does."""
         return None
 
+    def exact_collapse(self) -> tuple[float, float, float] | None:
+        """Return the shared probabilities of collapse and of standing, and their error, if a formula does."""
+        return None
+
     def stands(self, failed: Iterable[Hashable] = ()) -> bool:
         """Tell whether a structure remains without these members, however strong the rest must be."""
         return bool(self.standing(self._flags(failed))[0])

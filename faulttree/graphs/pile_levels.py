@@ -107,7 +107,7 @@ class LoadedFoundation(LoadedStructure):
         from scipy.optimize import nnls
 
         checkpoint()
-        count = np.count_nonzero(left)
+        count = int(left.sum())
         weight = _EQUILIBRIUM / self._roots.min()
         matrix = np.vstack([weight * self._equilibrium[:, left], np.eye(count)])
         scaled = np.zeros(len(left))

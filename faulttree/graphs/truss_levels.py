@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 import networkx as nx
@@ -125,6 +126,14 @@ def member_values(
     default: object = None,
 ) -> dict[Hashable, object]:
     """Return each member's attribute `key`, or else the whole graph's, or else `default`."""
+    for member, attributes in (*members.items(), (None, settings)):
+        for other in attributes:
+            # Graphs may carry attributes of any name, but a misspelt one must not give way to a default.
+            if other != key and get_close_matches(str(other).casefold(), [key], cutoff=0.85):
+                owner = "The graph" if member is None else repr(member)
+                raise InputError(
+                    f"{owner} has the attribute {other!r}. Did you mean {key!r}?", element=member
+                )
     for member, attributes in members.items():
         for chance in attributes.keys() & set(CHANCES):
             raise InputError(
