@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from faulttree.analysis.importance import Importance as Importance
     from faulttree.analysis.importance import Importances as Importances
     from faulttree.analysis.results import Analysis as Analysis
+    from faulttree.analysis.sampling import SystemEstimate as SystemEstimate
     from faulttree.analysis.sequences import SequenceResult as SequenceResult
     from faulttree.analysis.sequences import Sequences as Sequences
     from faulttree.analysis.sequences import sequences as sequences
@@ -31,6 +32,12 @@ if TYPE_CHECKING:
     from faulttree.analysis.uncertainty import Spread as Spread
     from faulttree.analysis.uncertainty import Uncertainty as Uncertainty
     from faulttree.analysis.uncertainty import uncertainty as uncertainty
+    from faulttree.draw.pictures import Picture as Picture
+    from faulttree.draw.reports import Report as Report
+    from faulttree.draw.reports import report as report
+    from faulttree.draw.views import picture as picture
+    from faulttree.draw.views import plot as plot
+    from faulttree.draw.views import views_of as views_of
     from faulttree.formats.convert import save as save
     from faulttree.formats.load import load as load
     from faulttree.formats.model import Model as Model
@@ -74,11 +81,15 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "faulttree.analysis.families": "Negated RankedSet SetFamily",
         "faulttree.analysis.importance": "Importance Importances",
         "faulttree.analysis.results": "Analysis",
+        "faulttree.analysis.sampling": "SystemEstimate",
         "faulttree.analysis.sequences": "SequenceResult Sequences sequences",
         "faulttree.analysis.summary": "Options Summary",
         "faulttree.analysis.system": "System from_gate_graph",
         "faulttree.analysis.unavailability": "SequenceCurves Unavailability unavailability",
         "faulttree.analysis.uncertainty": "Spread Uncertainty uncertainty",
+        "faulttree.draw.pictures": "Picture",
+        "faulttree.draw.reports": "Report report",
+        "faulttree.draw.views": "picture plot views_of",
         "faulttree.formats.convert": "save",
         "faulttree.formats.load": "load",
         "faulttree.formats.model": "Model",

@@ -24,7 +24,8 @@ class Importance:
     """The importance of one component that fails with probability q.
 
     P is the system's failure probability; P1 and P0 are that when the component has failed and when it
-    works. A ratio of 0 to 0 is None, and one of more than 0 to 0 is infinite.
+    works. A ratio of 0 to 0 is None, and one of more than 0 to 0 is infinite. When P is 0, the measures
+    that take system failure as given are None.
 
     Attributes
     ----------
@@ -138,7 +139,7 @@ def importances(diagram: Diagram, names: Names, q: list[float], r: list[float], 
     if missing:
         notes = (
             f"Fussell-Vesely importance was too costly to find for {missing:,} of {len(items):,} components; "
-            "bounds are given in its place. System.importance(effort=...) tries harder.",
+            "bounds are given in its place. A greater --effort, or effort= in Python, tries harder.",
         )
         warnings.warn(notes[0], AnalysisWarning, stacklevel=3)
     return Importances(tuple(items), notes)

@@ -10,6 +10,7 @@ from typing import Any
 from eosa.budget import checkpoint
 from eosa.errors import InputError, suggest
 from eosa.logic import parse
+from faulttree.analysis.families import Negated
 from faulttree.diagram import Diagram, Structure
 from faulttree.model.nodes import Event, Gate, Node, from_program
 
@@ -44,6 +45,8 @@ def from_logic(logic: Any, data: Any, *, works: bool) -> Node | tuple[Structure,
     if works:  # the dual: swap each node's branches, and the two terminals
         nodes = [(variable, _swapped(high), _swapped(low)) for variable, low, high in nodes]
         root = _swapped(root)
+    if any(event.group is not None for event in events):
+        return gates_of(nodes, root, events)  # common causes are expanded under gates
     layout = (len(events), tuple(nodes), root)
     return Structure(len(events), partial(_diagram, *layout), ("nodes", layout)), events
 
@@ -53,12 +56,16 @@ def from_sets(sets: Iterable[Iterable[Hashable]], data: Any, *, works: bool) -> 
     event = _events(data, works)
     inner, outer = ("or", "and") if works else ("and", "or")
     gates = []
+
+    def member(name: Hashable) -> Node:
+        return ~event(name.name) if isinstance(name, Negated) else event(name)
+
     for number, members in enumerate(sets, 1):
         if isinstance(members, str) or not isinstance(members, Iterable):
             raise InputError(f"Set {number} is {members!r}; give each set as a list of names.", value=members)
         # Python lists a set of strings differently in each run, and results should repeat.
         ordered = sorted(members, key=str) if isinstance(members, set | frozenset) else members
-        gates.append(Gate.of(inner, map(event, ordered)))
+        gates.append(Gate.of(inner, map(member, ordered)))
     return Gate.of(outer, gates)
 
 

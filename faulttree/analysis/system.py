@@ -13,11 +13,15 @@ from faulttree.diagram.circuit import Logic
 from faulttree.model.nodes import Event, Node, substitute
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import networkx as nx
 
     from eosa.systems import EventSystem
     from faulttree.analysis.families import SetFamily
     from faulttree.analysis.importance import Importances
+    from faulttree.analysis.sampling import SystemEstimate
+    from faulttree.analysis.sampling.lanes import Criterion
 
 __all__ = ["ENGINES", "System", "from_gate_graph"]
 
@@ -89,6 +93,10 @@ class System:
         system._start(structure, tuple(events), name)
         if len(system._names) != structure.variables or len(events) != structure.variables:
             raise InputError(f"The diagram needs {structure.variables} events with different names.")
+        for event in events:
+            if event.group is not None:
+                message = f"Event {event.name!r} is in a common-cause group, which needs a system of gates."
+                raise InputError(message, element=event.name)
         return system
 
     @staticmethod
@@ -194,6 +202,42 @@ class System:
     def reliability(self) -> float:
         """Return the exact probability that the system works, to full precision however small."""
         return self._probabilities()[1]
+
+    def estimate_failure_probability(
+        self,
+        *,
+        seed: int = 0,
+        cov: float | None = None,
+        max_samples: int | None = None,
+        executor: Executor | None = None,
+    ) -> SystemEstimate:
+        """Sample the failure probability, however small, from the gates or the network, with no diagram.
+
+        Parameters
+        ----------
+        seed, executor
+            The same seed gives the same numbers, wherever the batches run.
+        cov
+            The coefficient of variation to stop at, 2.5% by default, for the rarer of failure and survival.
+        max_samples
+            Stop here with a warning. The pilot run that plans the sampling is not counted.
+
+        Raises
+        ------
+        ConvergenceError
+            If no failure is found, or no survival.
+
+        Examples
+        --------
+        >>> estimate = System.fails_when("a & b | b & c | a & c", 1e-6).estimate_failure_probability()
+        >>> f"{estimate.failure_probability:.2g}"
+        '3e-12'
+        """
+        from faulttree.analysis.sampling import estimate_failure_probability
+
+        return estimate_failure_probability(
+            self._criterion, seed=seed, cov=cov, max_samples=max_samples, executor=executor
+        )
 
     def fails(self, failed: Iterable[Hashable]) -> bool:
         """Tell whether the system has failed when just these components have."""
@@ -367,9 +411,27 @@ class System:
     def _probabilities(self) -> tuple[float, float]:
         def compute() -> tuple[float, float]:
             q, r = self.chances()
+            fixed = {index: q[index] > 0 for index in range(len(q)) if not (q[index] and r[index])}
+            if fixed and self.logic is not None and self.engine == "native":
+                # Plant models are full of certain events, and are often far smaller without them.
+                logic = self.logic
+                return self.structure.settled(fixed, lambda: logic.diagrams(fixed=fixed)[0]).probabilities(
+                    q, r
+                )
             return self.diagram().probabilities(q, r)
 
         return self._once("probabilities", compute)
+
+    def _criterion(self, survival: bool) -> Criterion:
+        from faulttree.analysis.sampling.folding import fold
+        from faulttree.analysis.sampling.gates import GateCriterion
+
+        if self.logic is None:
+            raise InputError(
+                f"Sampling needs gates or a network, and {self.name!r} has neither; use the exact method. "
+                "A truss that is too large for it can be given a max_order, which bounds the answer."
+            )
+        return GateCriterion(fold(self.logic.gates, self.logic.outputs[0] ^ survival, *self.chances()))
 
     def _family(self, kind: str, sets: Family | None = None) -> SetFamily:
         from faulttree.analysis.families import SetFamily

@@ -32,6 +32,7 @@ def summarize(system: System, options: Options) -> Summary:
         system = system.at_time(max(options.times))
     system.chances()  # missing data is refused before the long work
     checkpoint(f"building the decision diagram of {system.name}")
+    system.diagram()  # the modes need all of it, so the probability need not build a smaller one first
     record: dict[str, Any] = {
         "method": "exact",
         "engine": system.engine,
@@ -50,7 +51,7 @@ def summarize(system: System, options: Options) -> Summary:
         tables += [_details_table(key, facts) for key, facts in details.items() if isinstance(facts, Mapping)]
     if options.importance:
         checkpoint(f"measuring importance in {system.name}")
-        importance = system.importance()
+        importance = system.importance(effort=1.0 if options.effort is None else float(options.effort))
         record["importance"] = importance.to_records()
         tables.append(importance.to_table())
     if options.times or options.uncertainty:

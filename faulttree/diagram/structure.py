@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from _thread import allocate_lock
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
 from eosa.budget import checkpoint
@@ -39,6 +39,19 @@ class Structure:
     def diagram(self) -> Diagram:
         """Return the diagram of system failure."""
         return self._once("diagram", self._build)
+
+    def settled(self, fixed: Mapping[int, bool], build: Callable[[], Diagram]) -> Diagram:
+        """Return a diagram that is right while the `fixed` variables have their values.
+
+        It is the whole diagram if that exists. Otherwise `build` makes one, which is kept for as long
+        as it serves.
+        """
+        if "diagram" in self._kept:
+            return self.diagram()
+        kept: tuple[dict[int, bool], Diagram] | None = self._kept.get("settled")
+        if kept is None or not kept[0].items() <= fixed.items():
+            kept = self._kept["settled"] = dict(fixed), build()
+        return kept[1]
 
     def minimal_sets(self, *, dual: bool) -> Family:
         """Return the minimal cut sets or, if `dual`, the minimal path sets."""

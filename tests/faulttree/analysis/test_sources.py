@@ -112,3 +112,18 @@ def test_edges_may_run_from_inputs_to_gates():
 def test_bad_input_is_named(make, words):
     with pytest.raises(ft.InputError, match=words):
         make()
+
+
+def test_common_causes_count_in_a_function_too():
+    x, y = ft.CommonCauseGroup("both", ["x", "y"], model="beta", probability=0.1, factors=0.2).events
+    system = ft.System.fails_when(lambda state: state["x"] and state["y"], {"x": x, "y": y})
+    assert system.failure_probability() == pytest.approx(0.02 + 0.98 * 0.08**2)
+    with pytest.raises(ft.InputError, match="'x' is in a common-cause group"):
+        ft.System.from_structure(ft.System.fails_when("x & y", 0.1).structure, [x, y])
+
+
+@settings(max_examples=30)
+@given(random_logic(most=5))
+def test_prime_implicants_give_the_system_back(top):
+    table = TruthTable(top)
+    assert_same(ft.System.from_cut_sets(table.prime_implicants(), chances(table)), table)

@@ -119,3 +119,14 @@ def test_an_inner_budget_cannot_loosen_an_outer_one():
 def test_a_bad_budget_is_refused(budget):
     with pytest.raises(ft.InputError, match=str(*budget.values())):
         ft.Budget(**budget)
+
+
+def test_certain_events_are_folded_when_only_the_probability_is_wanted():
+    system, sets = tangle(150)
+    first = min(sets, key=sorted)
+    settled = system.with_probabilities({name: 0 for name in system.components if name not in first})
+    with ft.Budget(max_nodes=100):
+        assert settled.failure_probability() == pytest.approx(0.05**3)
+        assert settled.with_probabilities({min(first): 1}).failure_probability() == pytest.approx(0.05**2)
+        with pytest.raises(ft.ResourceError):
+            system.with_probabilities({min(first): 1}).failure_probability()
