@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import networkx as nx
 
@@ -13,6 +13,9 @@ from faulttree.diagram import Structure, _kernel
 from faulttree.graphs.components import PERFECT, Components
 from faulttree.graphs.elements import edges_of, frozen_copy, listing, node_name, sorting_key
 from faulttree.graphs.graph_system import GraphSystem
+
+if TYPE_CHECKING:
+    from faulttree.analysis.sampling.lanes import Criterion
 
 __all__ = ["Network", "network"]
 
@@ -31,11 +34,17 @@ class Network(GraphSystem):
     """
 
     terminals: tuple[Hashable, ...]
+    _layout: tuple[tuple[int, ...], tuple[_Link, ...], tuple[int, ...], bool]
 
     def details(self) -> dict[str, Any]:
         """Return the terminals, for the JSON output."""
         settings = {"terminals": list(map(str, self.terminals)), "directed": self.graph.is_directed()}
         return {"network": settings}
+
+    def _criterion(self, survival: bool) -> Criterion:
+        from faulttree.graphs.network_sampling import NetworkCriterion
+
+        return NetworkCriterion(*self._layout, self.chances(), survival)
 
 
 def network(
@@ -97,7 +106,7 @@ def network(
     )
     structure = Structure(layout[0], partial(_sweep, *layout), key=("network", layout))
     system = Network.from_structure(structure, components.events, name=name or graph.name or "network")
-    system.graph, system.terminals = graph, chosen
+    system.graph, system.terminals, system._layout = graph, chosen, layout[1:]
     system._reservations = components.reservations(*_disconnection(graph, chosen))
     return system if time is None else system.at_time(time)
 
