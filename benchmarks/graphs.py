@@ -10,6 +10,7 @@ and is told to order them breadth first from a corner, since it is far slower in
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import math
 import os
@@ -19,7 +20,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
@@ -28,7 +31,7 @@ import faulttree as ft
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
 
 
-def table(title, rows, seed):
+def table(title: str, rows: Iterable[tuple[str, dict[str, Any]]], seed: int) -> str:
     lines = [
         f"{name} = {{ {', '.join(f'{key} = {json.dumps(value)}' for key, value in row.items())} }}"
         for name, row in rows
@@ -37,7 +40,7 @@ def table(title, rows, seed):
     return "\n".join([f"[{title}]", *lines, ""])
 
 
-def network_file(graph, seed):
+def network_file(graph: nx.Graph, seed: int) -> str:
     """Terminals are the first and the last node. Names are drawn at random, so they hint at no order."""
     names = [f"n{number}" for number in random.Random(seed).sample(range(len(graph)), len(graph))]
     name_of = dict(zip(graph, names, strict=True))
@@ -50,18 +53,18 @@ def network_file(graph, seed):
     )
 
 
-def girder_file(panels, seed):
+def girder_file(panels: int, seed: int) -> str:
     graph = ft.cross_braced_girder(panels, width=4, height=3)
     members = [(name, {"ends": [u, v], "reliability": 0.99}) for u, v, name in graph.edges(data="name")]
     return table("truss.joints", graph.nodes.items(), seed) + table("truss.members", members, seed)
 
 
-def piles_file(side, seed):
+def piles_file(side: int, seed: int) -> str:
     piles = ft.rectangular_piles(side, side, spacing=2, reliability=0.9).nodes.items()
     return "[foundation]\ntension = false\nload_pos = [0.5, 0.25]\n" + table("foundation.piles", piles, seed)
 
 
-def peak_megabytes():
+def peak_megabytes() -> float:
     """Linux carries ru_maxrss over from the parent process, but not VmHWM."""
     status = Path("/proc/self/status")
     if status.exists():
@@ -69,13 +72,15 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
 
 
-def work(tool, path):
+def work(tool: str, path: str) -> None:
     """Do one job in this process, and print its cost beyond that of the imports."""
-    ft.network, ft.truss, ft.foundation, ft.load  # noqa: B018
+    gc.set_threshold(100_000)  # as the faulttree command does
+    for name in ("network", "truss", "foundation", "load"):
+        getattr(ft, name)
     if tool == "graphillion":
         import tomllib
 
-        from graphillion import GraphSet
+        from graphillion import GraphSet  # type: ignore[import-untyped, unused-ignore]
     start, before = time.process_time(), peak_megabytes()
     if tool == "graphillion":
         section = tomllib.loads(Path(path).read_text())["network"]
@@ -91,22 +96,25 @@ def work(tool, path):
     print(json.dumps({**cost, "reliability": reliability}))
 
 
-def run(text, tool="faulttree", repeats=1):
+def run(text: str, tool: str = "faulttree", repeats: int = 1) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.toml")
         path.write_text("format = 1\n" + text)
         command = [sys.executable, __file__, "--job", tool, str(path)]
         environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
-    return min(runs, key=lambda result: result["seconds"])
+        runs: list[dict[str, float]] = [
+            json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)
+        ]
+    return sorted(runs, key=lambda result: result["seconds"])[repeats // 2]
 
 
-def report(work, result, target, met):
+def report(work: str, result: str, target: str, met: bool) -> bool:
     print(f"{work:<34}{result:<44}{target:<28}{'met' if met else 'MISSED'}", flush=True)
     return met
 
 
-def shuffles(make):
+def shuffles(make: Callable[[int], str]) -> tuple[str, float, float, float]:
+    """Return a description, the longest time, the peak memory and the reliability."""
     results = [run(make(seed)) for seed in range(3)]
     if not all(math.isclose(r["reliability"], results[0]["reliability"], rel_tol=1e-11) for r in results):
         sys.exit("Shuffling changed a result.")
@@ -115,13 +123,14 @@ def shuffles(make):
     return text, times[-1], peak, results[0]["reliability"]
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--no-peer", action="store_true", help="leave out Graphillion")
     parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.job:
-        return work(*arguments.job)
+        work(*arguments.job)
+        return 0
 
     grid = nx.grid_2d_graph(10, 10)
     text, seconds, peak, reliability = shuffles(lambda seed: network_file(grid, seed))
@@ -140,10 +149,10 @@ def main():
         text, seconds, peak, _ = shuffles(make)
         met.append(report(title, text, "under 10 s and 4 GB", seconds < 10 and peak < 4096))
     for title, make in (
-        ("ladder, 2,000 to 20,000 rungs", lambda scale: network_file(nx.ladder_graph(2000 * scale), 0)),
+        ("ladder, 1,000 to 10,000 rungs", lambda scale: network_file(nx.ladder_graph(1000 * scale), 0)),
         ("girder, 1,000 to 10,000 panels", lambda scale: girder_file(1000 * scale, 0)),
     ):
-        small, large = (run(make(scale), repeats=2) for scale in (1, 10))
+        small, large = (run(make(scale), repeats=3) for scale in (1, 10))
         slower, larger = large["seconds"] / small["seconds"], large["added"] / small["added"]
         text = (
             f"time x {slower:.1f} ({large['seconds']:.1f} s), memory x {larger:.1f} ({large['added']:.0f} MB)"

@@ -275,7 +275,8 @@ class TrussGeometry:
         used = self._is_free[self.ends]
         members, ends, directions = np.nonzero(used)
         rows = self.offsets[self.ends[members, ends]] + directions
-        return csc_array((self._cosines[used], (rows, members)), shape=(self.offsets[-1], len(self.members)))
+        places = rows.astype(np.intc), members.astype(np.intc)  # SuperLU takes no wider indices
+        return csc_array((self._cosines[used], places), shape=(self.offsets[-1], len(self.members)))
 
     def _softest_motion(self, lost: set[int], shift: float) -> tuple[NDArray[np.float64], float]:
         """Filter a random motion down to those that stretch less than `shift`; return it and its stretch.

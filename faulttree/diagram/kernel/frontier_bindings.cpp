@@ -69,9 +69,10 @@ void bind_frontier(nanobind::module_& module) {
         return std::make_tuple(std::move(result.diagram), std::move(result.hopeful), result.margin);
     });
     module.def("sweep_weights", [](const Vector<u32>& order, const Vector<std::int64_t>& weights, std::int64_t need) {
-        require(weights.size() == order.size() && need <= kGreatestWeight, "each variable needs a weight");
+        require(weights.size() == order.size(), "each variable needs a weight");
+        require(need >= 0 && need <= kGreatestWeight, "the need is out of range");
         for (auto weight : weights) require(weight >= 0 && weight <= kGreatestWeight, "a weight is out of range");
-        return guarded("adding up capacities", [&] { return sweep_weights(order, weights, std::max<std::int64_t>(need, 0)); });
+        return guarded("adding up capacities", [&] { return sweep_weights(order, weights, need); });
     });
 }
 

@@ -194,7 +194,8 @@ public:
 
     // Mirrors the space, hides its last coordinate and drops it.
     bool mirror_and_narrow(const double* normal, Judge& judge) {
-        for (std::size_t i = 0; i < rows_; ++i) add_multiple(at(i), -2 * dot(row(i), normal, columns_), normal, columns_);
+        for (std::size_t i = 0; i < rows_; ++i)
+            add_multiple(at(i), -2 * dot(row(i), normal, columns_), normal, columns_);
         yield_.resize(columns_);
         for (std::size_t i = 0; i < columns_; ++i) yield_[i] = 2 * dot(flexibility_row(i), normal, columns_);
         add_multiple(yield_.data(), -dot(yield_.data(), normal, columns_), normal, columns_);
