@@ -91,6 +91,8 @@ def flatten(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         name = f"{prefix}{key}"
         if isinstance(value, Mapping):
             row |= flatten(value, f"{name}.")
+        elif value is None and name.endswith("_bounds"):  # the same columns as the rows that have them
+            row[f"{name}.lower"] = row[f"{name}.upper"] = None
         elif not isinstance(value, list | tuple):
             row[name] = value
         elif len(value) == 2 and all(isinstance(item, float) for item in value) and _is_range(name):

@@ -122,14 +122,15 @@ def _row(result: SequenceResult) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys}
 
 
-def _importance(tree: EventTree, time: float | None, engine: str, name: str) -> tuple[Importances, list[str]]:
+def _importance(tree: EventTree, options: Options, name: str) -> tuple[Importances, list[str]]:
     with collected_warnings() as notes:
-        importances = outcome_system(tree, name, time=time, engine=engine).importance()
+        system = outcome_system(tree, name, time=options.time, engine=options.engine)
+        importances = system.importance(effort=1.0 if options.effort is None else float(options.effort))
     return importances, [f"Sequence {name!r}: {note}" for note in notes]
 
 
 def _add_importance(tree: EventTree, rows: _Rows, options: Options) -> list[Table]:
-    found = run_all(partial(_importance, tree, options.time, options.engine), rows, options.executor)
+    found = run_all(partial(_importance, tree, replace(options, executor=None)), rows, options.executor)
     tables = []
     for (name, row), (importances, notes) in zip(rows.items(), found, strict=True):
         warn_of(notes)

@@ -51,10 +51,12 @@ _COMPANIONS = {
     "by_failures": ("max_order",),
     "truncated": ("max_order", "cutoff"),
     "uncertainty": ("samples",),
+    "importance": ("effort",),
 }
 _REQUESTS = (
     *_OF_MODES,
     "importance",
+    "effort",
     "sensitivity",
     "uncertainty",
     "times",
@@ -127,6 +129,8 @@ def _summarize(options: Options, subject: Subject) -> Summary:
 def _shared_summary(subject: Subject, modes: EventSystem, options: Options) -> Summary:
     from faulttree.analysis.modes_summary import summarize_modes
 
+    if subject.kind == "sequences":  # a sequence does not say which components have failed
+        options = replace(options, by_failures=False)
     if subject.kind != "sequences" or has_sides(modes):
         return summarize_modes(modes, options, subject.subsystems)
     # An event tree need not say which sequences are failures. Only the entropy of the whole is defined then.
@@ -185,6 +189,8 @@ def _unheeded(subject: Subject, options: Options, record: dict[str, Any]) -> lis
     estimated = subject.kind == "system" and record["method"] == "sampling"
     heeded = {*kind.options.split(), *(_OF_MODES if "eosa" in record else ())}
     heeded |= {"sensitivity"} & record.keys()
+    if subject.kind == "sequences":
+        heeded.discard("by_failures")
     if estimated:
         heeded -= {"importance", "times", "uncertainty"}
     if record["method"] != "exact":

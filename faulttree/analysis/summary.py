@@ -46,6 +46,8 @@ class Options:
         The last level of failure to follow. `cutoff` applies to levels too.
     importance, sensitivity, uncertainty
         Add importance measures, derivatives, or the spread that uncertain parameters cause.
+    effort
+        How many times the usual work Fussell-Vesely importance may take before bounds stand in for it.
     method, partition
         How to compute, and how limit states divide into modes.
     seed, samples, target_cov
@@ -76,6 +78,7 @@ class Options:
     cutoff: float | None = None
     max_depth: int | None = None
     importance: bool = False
+    effort: float | None = None
     sensitivity: bool = False
     uncertainty: bool = False
     method: str | None = None
@@ -107,7 +110,7 @@ class Options:
             count = getattr(self, name)
             if count is not None and not (hasattr(count, "__index__") and count >= least):
                 raise InputError(f"{name} is {count!r}; give a whole number of at least {least}.")
-        for name in ("time", "cutoff", "target_cov", "base"):
+        for name in ("time", "cutoff", "effort", "target_cov", "base"):
             number = getattr(self, name)
             if not hasattr(number, "__float__") and (number is not None or name == "base"):
                 raise InputError(f"The {name} is {number!r}; give a number.")
@@ -116,6 +119,8 @@ class Options:
                 raise InputError(f"The time is {time!r}; give a finite number of at least 0.")
         if self.cutoff is not None and not 0 <= self.cutoff <= 1:
             raise InputError(f"The cutoff is {self.cutoff!r}; give a probability from 0 to 1.")
+        if self.effort is not None and not self.effort >= 0:
+            raise InputError(f"The effort is {self.effort!r}; give a number of 0 or more.")
         if self.target_cov is not None and not 0 < self.target_cov < 1:
             raise InputError(
                 f"target_cov is {self.target_cov!r}; give a number between 0 and 1, such as 0.01."

@@ -135,6 +135,7 @@ def add_analysis(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("what to report").add_argument
     add("--no-cut-sets", dest="cut_sets", action="store_false", help="do not count the minimal cut sets")
     add("--importance", action="store_true", help="the importance measures of every component")
+    add("--effort", type=number, metavar="X", help="allow X times the usual work for Fussell-Vesely")
     add("--sensitivity", action="store_true", help="derivatives of failure probability and entropies")
     add("--uncertainty", action="store_true", help="the spread that uncertain parameters cause")
     add(
