@@ -8,11 +8,10 @@ FOLDER holds the models, such as the event trees of the Generic PWR model
 
 import argparse
 import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
+
+from processes import run
 
 from eosa import Table
 
@@ -23,15 +22,9 @@ TARGET_MEGABYTES = 2048
 def measure(path):
     """Return the number of sequences (None on failure), wall and CPU seconds, and peak megabytes."""
     command = [sys.executable, "-m", "faulttree", "analyze", str(path), "--json", "--timeout", "60"]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    seconds = time.perf_counter() - start
-    sequences = None if process.returncode else len(json.loads(output)["sequences"])
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return sequences, seconds, usage.ru_utime + usage.ru_stime, megabytes
+    done = run(command)
+    sequences = None if done.status else len(json.loads(done.output)["sequences"])
+    return sequences, done.seconds, done.cpu_seconds, done.megabytes
 
 
 def main():
