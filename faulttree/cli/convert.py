@@ -16,7 +16,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help=f"the file to write: {', '.join(ENDINGS)}"
     )
-    parser.add_argument("--top", metavar="NAME", help="write only this gate and what lies under it")
+    parser.add_argument(
+        "--top", metavar="NAME", help="write only this gate or sequence, and what lies under it"
+    )
 
 
 def run(arguments: Namespace) -> None:

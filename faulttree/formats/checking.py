@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from eosa.errors import InputError
 from eosa.reservations import warn_of
-from faulttree.model import Event, walk
+from faulttree.model import Event, Parameter, walk
 from faulttree.model.evaluation import Evaluator, check, checked_time, depends_on_time
+from faulttree.model.frozen import below
 
 if TYPE_CHECKING:
     from faulttree.formats.model import Model
     from faulttree.model import LogicModel
 
-__all__ = ["check_model"]
+__all__ = ["check_model", "warn_of_mixed_units"]
 
 _MOST_NAMED = 10
+_TIME_UNITS = {
+    **{word: word for word in ("second", "minute", "hour", "day", "week", "month", "year", "fit")},
+    **{"s": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "y": "year", "yr": "year"},
+}
 
 
 def check_model(model: Model, *, time: float | None = None) -> dict[str, int]:
@@ -51,6 +57,19 @@ def check_model(model: Model, *, time: float | None = None) -> dict[str, int]:
         _check_subsystems(model, content.components)
         counts = {"components": len(content.components)}
     return {**counts, "subsystems": len(model.subsystems)}
+
+
+def warn_of_mixed_units(logic: LogicModel) -> None:
+    """Warn if the data of the events come in several units of time. Frequencies may have their own."""
+    first: dict[str, Parameter] = {}
+    for item in below(logic.events.values()):
+        if isinstance(item, Parameter):
+            for word in re.findall("[a-z]+", (item.unit or "").lower()):
+                if unit := _TIME_UNITS.get(word) or _TIME_UNITS.get(word.removesuffix("s")):
+                    first.setdefault(unit, item)
+    if len(first) > 1:
+        listed = ", ".join(f"{item.name!r} is in {item.unit}" for item in first.values())
+        warn_of([f"The events' parameters have different units of time, and nothing is converted: {listed}."])
 
 
 def _check_logic(logic: LogicModel, time: float | None) -> dict[str, int]:

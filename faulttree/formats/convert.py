@@ -51,7 +51,7 @@ def save(model: Model | System | EventTree | LogicModel, path: FilePath, *, top:
     model
         What `load` gave, or a system or event tree made of events and gates.
     top
-        Write only this gate and what lies under it.
+        Write only this gate, sequence or end state, and what lies under it.
 
     Raises
     ------
@@ -78,7 +78,7 @@ def save(model: Model | System | EventTree | LogicModel, path: FilePath, *, top:
     source = model if isinstance(model, Model) else _as_model(model, lost)
     check_output(path, inputs=source.files)
     if top is not None:
-        source = _part(source, top)
+        source = _part(source, top, lost)
     lost += getattr(source.content, "not_kept", ())
     if form in (_TOML, _JSON):
         write_file(path, _document_text(_document(source, form, lost), form))
@@ -119,10 +119,17 @@ def _unchecked(top: Node) -> Node:
     return rewritten([top], lambda item: plain.get(item, item))(top) if plain else top
 
 
-def _part(model: Model, top: str) -> Model:
+def _part(model: Model, top: str, lost: list[str]) -> Model:
     if model.kind != "logic":
         raise InputError(f"This is {_KINDS[model.kind]}, which has no gate {top!r}.")
-    return Model("logic", LogicModel.collect({top: model.content.node(top)}, name=top), files=model.files)
+    if model.event_trees and top not in model.tops and top not in model.content.gates:
+        system = model.system(top)
+        assert system.top is not None
+        node = _unchecked(system.top)
+        lost.append(f"the initiating event, so the probability of {top!r} is that given the initiator")
+    else:
+        node = model.content.node(top)
+    return Model("logic", LogicModel.collect({top: node}, name=top), files=model.files)
 
 
 def _write_content(model: Model, path: FilePath, form: str) -> None:

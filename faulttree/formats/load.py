@@ -61,6 +61,10 @@ def load(
     files = _distinct(paths)
     with collected_warnings() as notes:
         model = _read(files)
+        if model.kind == "logic" and any(item.unit for item in model.content.parameters.values()):
+            from faulttree.formats.checking import warn_of_mixed_units
+
+            warn_of_mixed_units(model.content)
     model.warnings = tuple(notes)
     warn_of(notes)
     if probabilities is not None:

@@ -200,11 +200,11 @@ class Model:
         - a number's key path in the file, such as ``variables.M1.mean`` or ``truss.joints.B.pos.0``;
         - ``events.NAME.probability``, ``.reliability`` or ``.rate``, for a component, in any format.
         """
-        from faulttree.formats.overrides import checked_value
+        from faulttree.formats.overrides import Target, checked_value
         from faulttree.model import Event
 
         changes: dict[Any, object] = {}
-        events, settings, replaced = {}, {}, set[Hashable]()
+        events, settings, replaced = {}, {}, set[Target]()
         names: dict[Target, str] = {}
         for name, given in values.items():
             value, target = checked_value(name, given), self._target(name)
@@ -220,17 +220,24 @@ class Model:
             else:
                 assert self.document is not None
                 changes[path] = _like(self.document.at(path), value, name)
-                replaced.update((self._overridden(path) or ())[:1])
+        for name, target in ((name, target) for target, name in names.items() if target.home == "document"):
+            for whole in self._holders(target.path):
+                if whole in names:
+                    raise InputError(
+                        f"{names[whole]!r} and {name!r} set the same thing; give one.", element=name
+                    )
+                replaced.add(whole)
         model = self._reread(changes, replaced) if changes else self
-        return model._overriding(events, settings)
+        return model._overriding(events, settings)._noting(self._lost_laws(events))
 
-    def with_probabilities(self, table: FilePath) -> Model:
-        """Return the model with the event data of a CSV or xlsx table.
+    def with_probabilities(self, table: FilePath | Mapping[Any, float]) -> Model:
+        """Return the model with the event data of a CSV or xlsx table, or with failure probabilities by name.
 
         The table has the columns name and probability, reliability or rate. Names that the model lacks are
         reported in a warning; if it has none of them, that is an error.
         """
         from faulttree.formats.overrides import known_events, read_event_table
+        from faulttree.model import Event
 
         if self.kind in ("limit_states", "levels"):
             raise InputError(
@@ -238,11 +245,17 @@ class Model:
                 "Change its numbers with --set.",
                 place=self._place,
             )
+        if not isinstance(table, str | os.PathLike | Mapping):
+            raise InputError(f"Give a table's path or probabilities by name, not a {type(table).__name__}.")
         with collected_warnings() as notes:
-            events = known_events(read_event_table(table), self._event_names(), table)
-        warn_of(notes)
-        model = self._overriding(events, {})
-        model.files, model.warnings = (*self.files, os.fspath(table)), (*self.warnings, *notes)
+            if isinstance(table, Mapping):
+                file, given = None, {str(name): Event(name, value) for name, value in table.items()}
+            else:
+                file, given = os.fspath(table), read_event_table(table)
+            events = known_events(given, self._event_names(), file)
+        model = self._overriding(events, {})._noting([*notes, *self._lost_laws(events)])
+        if file is not None:
+            model.files = (*self.files, file)
         return model
 
     @property
@@ -334,7 +347,35 @@ class Model:
             path = (*path, "probability")
         return path[-2:] if len(path) > 2 and path[-1] in CHANCES and path[-2] in self._event_data else None
 
-    def _reread(self, changes: Mapping[Any, object], replaced: Collection[Hashable]) -> Model:
+    def _holders(self, path: tuple[Any, ...]) -> list[Target]:
+        """Return the events or the parameter whose data a key path leads into."""
+        from faulttree.formats.overrides import CHANCES, Target
+
+        events = list((self._overridden(path) or ())[:1])
+        if self.kind == "logic" and len(path) > 1:
+            inner = path[1:] if path[0] == "event_trees" else path
+            if path[0] in ("parameters", "house_events"):
+                return [Target("logic", path[1:2])]
+            if path[0] == "events":
+                events = [path[1]]
+            elif path[0] == "common_causes" and path[2] in CHANCES:
+                events = list(self.content.groups[path[1]].members)
+            elif path[0] in ("event_tree", "event_trees") and inner[1] == "functions":
+                events = [inner[2]]
+        return [Target("event", (event,)) for event in events]
+
+    def _lost_laws(self, events: Mapping[Hashable, Event]) -> list[str]:
+        from faulttree.formats.overrides import lost_laws
+
+        return lost_laws(self.content.events, events) if self.kind == "logic" else []
+
+    def _noting(self, notes: Sequence[str]) -> Model:
+        """Raise and keep the warnings on a model that has just been derived."""
+        self.warnings += tuple(notes)
+        warn_of(notes)
+        return self
+
+    def _reread(self, changes: Mapping[Any, object], replaced: Collection[Target]) -> Model:
         from faulttree.formats.kinds import read_content
         from faulttree.formats.overrides import changed_elements
 
@@ -347,12 +388,14 @@ class Model:
                 kind, content = read_content(document, self.name)
         else:
             kind, content = self.kind, self.content.with_events(elements)
-        model = self._derived(kind, content, document)
-        new = [note for note in notes if note not in self.warnings]
-        model.warnings += tuple(new)
-        warn_of(new)
-        kept = {name: event for name, event in self._event_data.items() if name not in replaced}
-        return model._overriding(kept, self._settings)
+        model = self._derived(kind, content, document)._noting([n for n in notes if n not in self.warnings])
+        events = {
+            name: event for name, event in self._event_data.items() if ("event", (name,)) not in replaced
+        }
+        settings = {
+            name: value for name, value in self._settings.items() if ("logic", (name,)) not in replaced
+        }
+        return model._overriding(events, settings)
 
     def _overriding(self, events: Mapping[Hashable, Event], settings: Mapping[str, float]) -> Model:
         from faulttree.formats.overrides import with_event_data

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from numbers import Real
@@ -12,6 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 from eosa.errors import InputError, suggest
 from eosa.reservations import warn_of
 from faulttree.model import Event
+from faulttree.model.expressions import LAWS_OF_TIME, TIME, Expression, unnamed
+from faulttree.model.frozen import below
 
 if TYPE_CHECKING:
     from faulttree.formats.document import Section
@@ -24,6 +25,7 @@ __all__ = [
     "checked_value",
     "find_target",
     "known_events",
+    "lost_laws",
     "read_event_table",
     "with_event_data",
 ]
@@ -36,6 +38,7 @@ _ALIASES = {
     "failure rate": "rate",
 }
 _BLANKS = ("-", "\u2013", "\u2014")
+_NAMING_TABLES = ("constants", "parameters", "house_events")
 _MOST_NAMED = 20
 _MOST_SUGGESTED_FROM = 20_000
 
@@ -56,13 +59,19 @@ def find_target(
 ) -> Target:
     """Resolve a name among the constants, the `named` parameters, the key paths and the events."""
     if document is not None:
-        spellings = [f"{table}.{name}" for table in ("constants", "parameters", "house_events")]
+        homes = [f"{table}.{name}" for table in _NAMING_TABLES if name in document.section(table)]
+        if len(homes) > 1:
+            raise InputError(f"{name!r} has two meanings; write {homes[0]!r} or {homes[1]!r}.", element=name)
+        spellings = [f"{table}.{name}" for table in _NAMING_TABLES]
         for spelling in (spellings[0], name, *spellings[1:], f"{spellings[2]}.state", f"{name}.state"):
             path = _key_path(document.data, spelling)
             if path and path != ("format",) and _is_number(document, path):
                 return Target("document", path)
     for spelling in (name, name.removeprefix("parameters."), name.removeprefix("house_events.")):
         if spelling in named:
+            if sum(other == spelling for other in named) > 1:
+                message = f"{spelling!r} is both a parameter and a house event; rename one to set it."
+                raise InputError(message, element=name)
             return Target("logic", (spelling,))
     by_text = {str(event): event for event in events}
     rest = name.removeprefix("events.")
@@ -135,7 +144,7 @@ def read_event_table(path: FilePath) -> dict[str, Event]:
 
 
 def known_events(
-    events: Mapping[str, Event], names: Collection[Hashable], path: FilePath
+    events: Mapping[str, Event], names: Collection[Hashable], place: str | None
 ) -> dict[Hashable, Event]:
     """Return the table's events under the model's own names, and report those that the model lacks."""
     by_text = {str(name): name for name in names}
@@ -146,13 +155,36 @@ def known_events(
         more = f" and {len(unknown) - _MOST_NAMED:,} more" if len(unknown) > _MOST_NAMED else ""
         message = f"The model has no event named {', '.join(listed)}{more}"
         if len(unknown) == len(events):
-            raise InputError(
-                f"{message}, so the table changes nothing.", place=os.fspath(path), value=unknown
-            )
-        warn_of([f"{message}; {len(unknown):,} of {len(events):,} rows are not used ({os.fspath(path)})."])
+            raise InputError(f"{message}, so the table changes nothing.", place=place, value=unknown)
+        where = f" ({place})" if place else ""
+        warn_of([f"{message}; {len(unknown):,} of {len(events):,} rows are not used{where}."])
     return {
         by_text[name]: event._with(name=by_text[name]) for name, event in events.items() if name in by_text
     }
+
+
+def lost_laws(old: Mapping[Hashable, Event], new: Mapping[Hashable, Event]) -> list[str]:
+    """Return a warning if a new rate takes the place of a law that says more than a rate does."""
+    names = [name for name, event in new.items() if event.rate is not None and _has_law(old[name])]
+    if not names:
+        return []
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"The new rate replaces the whole law of {', '.join(map(repr, names[:_MOST_NAMED]))}{more}, with any "
+        "repair, tests, ageing or fixed exposure. To keep a law, set the parameter or key of its rate."
+    ]
+
+
+def _has_law(event: Event) -> bool:
+    value = (event.group or event).probability
+    if value is None or not isinstance(value := unnamed(value), Expression):
+        return False
+    if (
+        value.operator == "exponential"
+        and getattr(unnamed(value.arguments[1]), "operator", "") == TIME.operator
+    ):
+        return False
+    return any(getattr(item, "operator", None) in LAWS_OF_TIME for item in below([value]))
 
 
 def with_event_data(kind: str, content: Any, events: Mapping[Hashable, Event]) -> Any:

@@ -26,6 +26,11 @@ _DECIMALS = re.compile(r"[0-9]+([eE]-[0-9]+)?%?")
 _UNITLESS = ("probability", "reliability")
 _SMALL = (*_UNITLESS, "rate")
 _TEXT_COLUMNS = ("name", "label", "inputs")
+_MORE_INPUTS = re.compile(r"(inputs?|child|children) ?[0-9]+")
+_EVENT_DATA = re.compile(
+    r"\b(mttr|mttf|mtbf|repair (rate|time)|(test|inspection) interval|mission time|exposure|dormancy"
+    r"|beta|ccf|common cause|error factor)\b|^time$"
+)
 
 
 def read_tables(path: FilePath) -> TableFile:
@@ -95,7 +100,7 @@ class TableFile:
                 f"{'; '.join(header.sheet.name for header in found)}. Keep one, or hide the others."
             )
         header = max(found, key=lambda header: len(header.columns))
-        _warn_of_misspelling(header, [*optional, *(name for need in required for name in need.split("|"))])
+        _warn_of_unread_columns(header, [*optional, *(name for need in required for name in need.split("|"))])
         return _Table(header).rows
 
     def require(
@@ -151,11 +156,18 @@ class _Table:
             name: at for name, (at,) in header.columns.items() if name in _SMALL and at + 1 not in read
         }
         splits = []
+        beyond_inputs = _beyond_inputs(header)
         for number, cells in self.sheet.rows():
             if number <= header.number or cells == header.cells:
                 continue
             if self.sheet.delimiter and any(cells[width:]):
                 self._check_surplus(header, number, cells, width)
+            if stray := [cells[at] for at in beyond_inputs if cells[at : at + 1] not in ([], [""])]:
+                raise InputError(
+                    f"{stray[0]!r} stands beside the inputs in a column that is not read. Put all of a "
+                    "gate's inputs in one cell, or give that column a heading that says what else it holds.",
+                    place=self.sheet.place(number),
+                )
             for name, at in followed.items():
                 if cells[at : at + 1] == ["0"] and _DECIMALS.fullmatch(decimals := str([*cells, ""][at + 1])):
                     splits.append((name, number, decimals))
@@ -309,7 +321,7 @@ def _in_percent(header: _Header, name: str) -> bool:
     unit = _split_unit(heading)[1]
     if unit in ("%", "percent", "in %"):
         return True
-    scaled = re.search(r"10|[0-9]e|\b(fit|ppm|million|thousands?)\b|‰", unit)
+    scaled = re.search(r"10|[0-9]e|\b(fits?|fpmh?|ppm|[mb]illions?|thousands?)\b|‰", unit)
     if scaled or (name in _UNITLESS and unit not in ("", "0 1", "fraction", "per demand")):
         raise InputError(
             f"The unit in the heading {heading!r} is not understood; give plain numbers.", place=place
@@ -322,18 +334,32 @@ def _other_headings(header: _Header) -> list[str]:
     return [cell for index, cell in enumerate(header.cells) if index not in taken and isinstance(cell, str)]
 
 
-def _warn_of_misspelling(header: _Header, wanted: Sequence[str]) -> None:
+def _beyond_inputs(header: _Header) -> list[int]:
+    """Return the unread columns that look like further inputs: numbered so, or next and without a heading."""
+    if "inputs" not in header.columns:
+        return []
+    found = [at for at, cell in enumerate(header.cells) if _MORE_INPUTS.fullmatch(_plain(str(cell)))]
+    after = header.columns["inputs"][0] + 1
+    return [*found, after] if header.cells[after : after + 1] in ([], [""]) else found
+
+
+def _warn_of_unread_columns(header: _Header, wanted: Sequence[str]) -> None:
     from difflib import get_close_matches
 
     absent = [name for name in wanted if name not in header.columns]
     for heading in _other_headings(header):
-        if near := get_close_matches(_split_unit(heading)[0], absent, n=1, cutoff=0.8):
-            warnings.warn(
-                f"The column {heading!r} is not read. Did you mean {near[0]!r}? "
-                f"({header.sheet.place(header.number)})",
-                AnalysisWarning,
-                stacklevel=3,
-            )
+        plain = _split_unit(heading)[0]
+        if near := get_close_matches(plain, absent, n=1, cutoff=0.8):
+            advice = f"Did you mean {near[0]!r}?"
+        elif "rate" in wanted and _EVENT_DATA.search(plain):
+            advice = "A table gives an event only a probability or a constant rate; a model file holds more."
+        else:
+            continue
+        warnings.warn(
+            f"The column {heading!r} is not read. {advice} ({header.sheet.place(header.number)})",
+            AnalysisWarning,
+            stacklevel=3,
+        )
 
 
 def _listed(columns: Sequence[str]) -> str:

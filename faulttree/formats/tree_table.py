@@ -132,6 +132,8 @@ def _inputs(row: Row, names: Collection[str]) -> list[str]:
     text = row.text("inputs")
     if text.count('"') % 2:
         raise row.error(f"A quotation mark is left open in {text[:80]!r}.", "inputs")
+    if text in names and len(words := text.split()) > 1 and all(word in names for word in words):
+        raise row.error(f"{text!r} may be one input or several; use quotation marks or commas.", "inputs")
     found = []
     for match in _INPUT.finditer(text):
         if match[1] is not None:
@@ -181,5 +183,6 @@ def _type(gate: ListedGate) -> str:
 
 def _cell(names: Sequence[str]) -> str:
     """Join names so that `_inputs` parts them again."""
-    spelt = ['"' + name.replace('"', '""') + '"' if re.search('[,;"]', name) else name for name in names]
+    special = '[,;"]' if len(names) > 1 else r'[,;"\s]'
+    spelt = ['"' + name.replace('"', '""') + '"' if re.search(special, name) else name for name in names]
     return ", ".join(spelt)

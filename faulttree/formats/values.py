@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from eosa.errors import InputError, suggest
+from eosa.reservations import warn_of
 from faulttree.formats.document import Section
 from faulttree.model import laws
 from faulttree.model.expressions import TIME, Expression, Parameter, Value
@@ -80,6 +81,9 @@ class Values:
     def __init__(self, root: Section) -> None:
         self.parameters: dict[str, Parameter] = {}
         self._table = table = root.section("parameters")
+        for home in (root.section("constants"), table):
+            if "time" in home:
+                warn_of([f"Formulas take this 'time' and not --time ({home.place('time')})."])
         needs = {}
         for name in table:
             if name in root.section("constants"):

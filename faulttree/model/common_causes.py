@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import NoReturn
 
 from eosa.errors import AnalysisWarning, InputError, suggest
+from faulttree.model.evaluation import Evaluator, depends_on_time
 from faulttree.model.expressions import TIME, Expression, Fraction, Value, as_value
 from faulttree.model.frozen import Attributes, Described, put, same_definition
 from faulttree.model.nodes import Event, Gate, Node, substitute, walk
@@ -98,6 +99,8 @@ class CommonCauseGroup(Described):
         except InputError as error:
             message = error.message.replace("Event", "Common-cause group", 1)
             raise InputError(message, place=place, element=name, value=error.value) from None
+        if total.rate is not None:
+            Evaluator().require_constant(total.rate, f"Common-cause group {name!r}", place)
         put(self, "probability", total.probability)
         put(self, "rate", total.rate)
         put(self, "factors", self._checked_factors(factors))
@@ -218,8 +221,6 @@ class CommonCauseGroup(Described):
 
     def check_factors(self) -> None:
         """Refuse factors that are out of range or do not sum as the model requires."""
-        from faulttree.model.evaluation import depends_on_time
-
         if depends_on_time(self.factors):
             self._refuse("has a factor that depends on time; only its probability may.")
         values = [factor.value() if isinstance(factor, Expression) else factor for factor in self.factors]

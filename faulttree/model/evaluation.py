@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from eosa.errors import InputError
@@ -62,10 +63,24 @@ class Evaluator:
             raise InputError(message, place=event.place, element=event.name)
         return self._timed(self._chances(event), f"Event {event.name!r}", event.place)
 
+    def require_constant(self, rate: Value, role: str, place: str | None) -> None:
+        """Refuse a rate that varies with time: 1 − exp(−rate · t) is not the probability that it leads to."""
+        if isinstance(rate, Expression) and math.isnan(self._timeless._pair(rate, role, place)[0]):
+            raise InputError(
+                f"{role} has a rate that depends on time, but a rate is constant. Give the probability "
+                "itself, as a Weibull law or as 1 - exp(-H) with H the integral of the rate.",
+                place=place,
+            )
+
+    @cached_property
+    def _timeless(self) -> Evaluator:
+        return Evaluator()
+
     def _chances(self, event: Event) -> Pair:
         role, place = f"Event {event.name!r}", event.place
         source = event.group or event
         if source.rate is not None:
+            self.require_constant(source.rate, role, place)
             rate = self._within(self._pair(source.rate, role, place), NOT_NEGATIVE, f"{role} has rate", place)
             return _UNKNOWN if self.time is None else self._exponential(rate[0], self.time)
         if source.probability is not None:

@@ -12,12 +12,15 @@ from faulttree.model.frozen import Attributes, Described, put
 __all__ = [
     "ARITIES",
     "DEVIATES",
+    "LAWS_OF_TIME",
     "TIME",
     "Expression",
     "Fraction",
     "Parameter",
     "Value",
     "as_value",
+    "is_law",
+    "unnamed",
 ]
 
 _MANY = 2**62
@@ -32,6 +35,9 @@ DEVIATES: dict[str, Container[int]] = {
     "histogram": range(3, _MANY, 2),
 }
 """The random operators, each with the numbers of arguments that it takes."""
+
+LAWS_OF_TIME = ("exponential", "GLM", "Weibull", "periodic-test")
+"""The operators that give the probability of being down at a time."""
 
 ARITIES: dict[str, Container[int]] = {
     **dict.fromkeys(["pi", "system-mission-time"], (0,)),
@@ -202,6 +208,18 @@ def as_value(given: object) -> Value:
     if not math.isfinite(number):
         raise InputError(f"{given!r} is not a finite number or an expression.", value=given)
     return number + 0.0  # turns -0.0 into 0.0
+
+
+def is_law(value: Value) -> bool:
+    """Tell whether a value is, or names, one of the `LAWS_OF_TIME`."""
+    return getattr(unnamed(value), "operator", None) in LAWS_OF_TIME
+
+
+def unnamed(value: Value) -> Value:
+    """Return the number or expression that a parameter finally stands for, and any other value as it is."""
+    while isinstance(value, Parameter):
+        value = value.definition
+    return value
 
 
 TIME = Expression("system-mission-time")

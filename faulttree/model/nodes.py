@@ -8,7 +8,7 @@ from operator import index
 from typing import TYPE_CHECKING, Literal, NoReturn, TypeAlias
 
 from eosa.errors import InputError, suggest
-from faulttree.model.expressions import Expression, Value, as_value
+from faulttree.model.expressions import Expression, Value, as_value, is_law
 from faulttree.model.frozen import Attributes, Described, put, same_definition
 
 if TYPE_CHECKING:
@@ -169,6 +169,10 @@ class Event(Node):
             value = math.nan
         if not isinstance(value, Expression) and not 0 <= value <= (math.inf if key == "rate" else 1):
             self._refuse(f"has {key} {given!r}; use {allowed}", given)
+        if key != "probability" and is_law(value):
+            self._refuse(
+                f"has a law as its {key}, but a law gives the chance of failure; make it the probability"
+            )
         return value
 
     def _refuse(self, reason: str, value: object = None) -> NoReturn:

@@ -7,7 +7,8 @@ from faulttree.formats.openpsa.definitions import Definition, Definitions
 from faulttree.formats.openpsa.expressions import Expressions
 from faulttree.formats.openpsa.syntax import attribute, boolean, check, integer, only, refuse, unexpected
 from faulttree.formats.xml import Element
-from faulttree.model.expressions import TIME, Expression, Value
+from faulttree.model.expressions import TIME, Expression, Value, is_law
+from faulttree.model.frozen import below
 from faulttree.model.nodes import Event, HouseEvent
 
 __all__ = ["build_events", "constant"]
@@ -20,8 +21,9 @@ def build_events(definitions: Definitions, expressions: Expressions) -> None:
     for house in definitions.of("house-event"):
         state = bool(house.content) and constant(house.element, house.content)
         house.value = HouseEvent(house.name, state, **house.remarks)
+    data = _Data()
     for group in definitions.of("CCF-group"):
-        _build_group(group, definitions, expressions)
+        _build_group(group, definitions, expressions, data)
     for event in definitions.of("basic-event"):
         if event.value is None:
             element = event.element
@@ -30,7 +32,7 @@ def build_events(definitions: Definitions, expressions: Expressions) -> None:
                 if event.content
                 else None
             )
-            probability, reliability, rate = _data(given)
+            probability, reliability, rate = data.of(given)
             event.value = Event(
                 event.name,
                 probability,
@@ -50,18 +52,39 @@ def constant(element: Element, content: list[Element]) -> bool:
     return boolean(state)
 
 
-def _data(given: Value | None) -> tuple[Value | None, Value | None, Value | None]:
-    """Return a probability, a reliability or a rate, whichever an expression amounts to."""
-    if isinstance(given, Expression) and len(given.arguments) == 2:
-        first, second = given.arguments
-        if given.operator == "exponential" and second is TIME:
-            return None, None, first
-        if given.operator == "sub" and first == 1 and (isinstance(second, Expression) or 0 <= second <= 1):
-            return None, second, None
-    return given, None, None
+class _Data:
+    """Tells what kind of data expressions are, looking only once at the parts that they share."""
+
+    def __init__(self) -> None:
+        self._seen: set[int] = set()
+        self._timed: set[Value] = {TIME}
+        self._kept: list[Expression] = []  # so that no id in _seen is used again
+
+    def of(self, given: Value | None) -> tuple[Value | None, Value | None, Value | None]:
+        """Return a probability, a reliability or a constant rate, whichever an expression amounts to."""
+        if isinstance(given, Expression) and len(given.arguments) == 2 and not is_law(given.arguments[0]):
+            first, second = given.arguments
+            if given.operator == "exponential" and second is TIME and not self._varies(first):
+                return None, None, first
+            if (
+                given.operator == "sub"
+                and first == 1
+                and not is_law(second)
+                and (isinstance(second, Expression) or 0 <= second <= 1)
+            ):
+                return None, second, None
+        return given, None, None
+
+    def _varies(self, value: Value) -> bool:
+        if isinstance(value, Expression):
+            self._kept.append(value)
+            for item in below([value], self._seen):
+                if isinstance(item, Expression) and not self._timed.isdisjoint(item.arguments):
+                    self._timed.add(item)
+        return value in self._timed
 
 
-def _build_group(group: Definition, definitions: Definitions, expressions: Expressions) -> None:
+def _build_group(group: Definition, definitions: Definitions, expressions: Expressions, data: _Data) -> None:
     from faulttree.model.common_causes import MODELS, CommonCauseGroup
 
     def value_in(element: Element, *keys: str) -> Value:
@@ -91,7 +114,7 @@ def _build_group(group: Definition, definitions: Definitions, expressions: Expre
             refuse(factor, f"{group} has two factors for level {level}.", group.name)
         by_level[level] = value_in(factor, "level")
     total = value_in(distribution)
-    rate = _data(total)[2]
+    rate = data.of(total)[2]
     try:
         group.value = CommonCauseGroup(
             group.name,

@@ -1,6 +1,7 @@
 """A converted model must give the results of its source."""
 
 import json
+import math
 import tomllib
 from pathlib import Path
 
@@ -164,3 +165,32 @@ def test_what_has_no_gates_cannot_be_saved(tmp_path):
         ft.save(ft.load(example_path("bridge")).system(), tmp_path / "out.xml")
     with pytest.raises(InputError, match="Cannot save a str"):
         ft.save("model.toml", tmp_path / "out.xml")
+
+
+@pytest.mark.parametrize("ending", ["xml", "toml", "csv"])
+def test_a_sequence_is_written_as_a_fault_tree(tmp_path, ending):
+    source, target = tmp_path / "leak.toml", tmp_path / f"cooled.{ending}"
+    source.write_text("""
+        events = { valve = 0.1, pump = 0.05, power = 0.01 }
+        [event_tree]
+        initiator = "leak"
+        functions = { isolation = "valve | power", cooling = "pump | power" }
+        sequences.cooled = { isolation = "fails", cooling = "works" }
+        """)
+    assert "given the initiator" in convert(source, target, "--top", "cooled")
+    assert ft.load(target).system("cooled").failure_probability() == pytest.approx(0.99 * 0.1 * 0.95)
+
+
+@pytest.mark.parametrize("ending", ["xml", "toml"])
+def test_expanded_common_causes_keep_their_time_and_uncertainty(tmp_path, ending):
+    rate, beta = Parameter("rate", ft.laws.uniform(0, 0.02)), ft.laws.uniform(0, 0.2)
+    a, b = ft.CommonCauseGroup("pumps", ["a", "b"], model="beta", rate=rate, factors=beta).events
+    expanded = ft.System(ft.System(a & b).top)
+    ft.save(expanded, tmp_path / f"pumps.{ending}")
+    again = ft.load(tmp_path / f"pumps.{ending}").system(time=100)
+    q = -math.expm1(-1)
+    assert again.failure_probability() == pytest.approx(0.1 * q + (1 - 0.1 * q) * (0.9 * q) ** 2)
+    before, after = (
+        ft.uncertainty(s, samples=50).failure_probability for s in (expanded.at_time(100), again)
+    )
+    assert after.values == pytest.approx(before.values)

@@ -86,7 +86,7 @@ def test_the_cases_cover_every_operator():
 )
 def test_both_sides_keep_their_precision(law, time, down, up):
     assert Event("a", law).chances(time) == pytest.approx((down, up), rel=1e-9, abs=0)
-    assert Event("a", reliability=law).chances(time) == pytest.approx((up, down), rel=1e-9, abs=0)
+    assert Event("a", 1 - law).chances(time) == pytest.approx((up, down), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("repair_rate", [0.003, 0.01, 0.2])
