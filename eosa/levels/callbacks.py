@@ -77,16 +77,9 @@ class MultiLevelSystem:
     def analyze(
         self, *, max_depth: int | None = None, cutoff: float | None = None, base: float = 2
     ) -> Levels:
-        """Follow the system through its levels.
+        """Follow the system down to level `max_depth`, along the branches at least as likely as `cutoff`.
 
-        Parameters
-        ----------
-        max_depth
-            The last level to follow.
-        cutoff
-            Branches less likely than this are not followed. What the two leave out is on the result.
-        base
-            The base of the entropies.
+        What the two leave out is on the result. Entropies are to the given `base`.
         """
         extent = Extent(max_depth, cutoff, base)
         answers = _Answers(self.components)

@@ -50,8 +50,14 @@ class Randomness:
     ) -> None:
         self.loads, self.strengths, self.reverse = tuple(loads), tuple(strengths), reverse
         self._back = np.where(np.isinf(reverse), 1.0, -1 / reverse)
-        self._random = {j: s for j, s in enumerate(strengths) if isinstance(s, Variable)}
-        self.dimension = len(loads) + len(self._random)
+        self._fixed = np.array([0.0 if isinstance(s, Variable) else s for s in strengths])
+        # The members of each distribution, and their axes of standard normal space.
+        self._alike: dict[Variable, list[tuple[int, int]]] = {}
+        self.dimension = len(loads)
+        for member, strength in enumerate(strengths):
+            if isinstance(strength, Variable):
+                self._alike.setdefault(strength, []).append((member, self.dimension))
+                self.dimension += 1
 
     def demand(self, stress: Array, member: int | slice = slice(None)) -> Array:
         """Return what is held against the strength of one member, or of all along the last axis."""
@@ -64,11 +70,11 @@ class Randomness:
 
     def capacities(self, points: Array) -> Array:
         """Return each member's strength at points of standard normal space."""
-        values = np.empty((len(self.strengths), len(points)))
-        columns = iter(points.T[len(self.loads) :])
-        for j, strength in enumerate(self.strengths):
-            values[j] = strength.from_normal(next(columns)) if isinstance(strength, Variable) else strength
-        return values.T
+        values = np.tile(self._fixed, (len(points), 1))
+        for strength, places in self._alike.items():
+            members, axes = np.array(places).T
+            values[:, members] = strength.from_normal(points[:, axes])
+        return values
 
     def index(self, member: int, demand: Array) -> Array:
         """Return z such that the member breaks under `demand` with probability Φ(z)."""

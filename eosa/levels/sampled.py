@@ -32,7 +32,9 @@ __all__ = ["sample_levels"]
 
 _DAMAGE_COV = 0.025
 _RARE, _RARE_SHARES_COV = 1e-4, 0.07
-_SHARES_SAMPLES, _ARREST_SAMPLES, _PLAIN_SAMPLES = 2_000_000, 500_000, 20_000
+# The most points for what does not decide the failure probability; beyond _SMALL variables, fewer.
+_SHARES_SAMPLES, _ARREST_SAMPLES, _SMALL = 2_000_000, 500_000, 25
+_PLAIN_SAMPLES = 20_000
 _MOST_DRAWS = 3
 _NOTABLE_BIAS = 0.05  # bits
 _OWN_ENTROPY = dict(zip(STATUSES, ENTROPIES[-3:], strict=True))
@@ -143,7 +145,13 @@ class _Sampler:
                 failure, survival, "plain", self._seed, len(points), points, weights, failed, batches
             )
         cov = self.settings.cov or (_RARE_SHARES_COV if min(falls, stands) < _RARE else None)
-        sample = self._draw(self.cascade.collapse_score, cov, _SHARES_SAMPLES)
+        try:
+            sample = self._draw(self.cascade.collapse_score, cov, _SHARES_SAMPLES)
+        except ConvergenceError:
+            raise ConvergenceError(
+                f"The failure probability is {falls:.6g} and the reliability {stands:.6g}, but the rarer is "
+                "too rare for its routes to be sampled, so there are no levels to give."
+            ) from None
         self.notes += [f"Routes (the failure probability is exact): {note}" for note in sample.warnings]
         totals = np.bincount(sample.failed, sample.weights, 2)[sample.failed.astype(int)]
         weights = sample.weights / totals * np.where(sample.failed, falls, stands)
@@ -151,9 +159,12 @@ class _Sampler:
 
     def _draw(self, score: Score, cov: float | None, usual_limit: int | None = None) -> Sample:
         self._seed += 1
+        dimension = self.structure.randomness.dimension
+        if usual_limit:
+            usual_limit = usual_limit * _SMALL // max(dimension, _SMALL)
         sample = draw_sample(
             score,
-            self.structure.randomness.dimension,
+            dimension,
             cov=cov,
             seed=self._seed,
             max_samples=self.settings.max_samples or usual_limit,

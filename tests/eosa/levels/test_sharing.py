@@ -9,7 +9,7 @@ from level_oracles import assert_sums_to_one, daniels
 from scipy import integrate, optimize, stats
 from scipy.special import ndtr, ndtri
 
-from eosa import AnalysisWarning, InputError, ResourceError
+from eosa import AnalysisWarning, ConvergenceError, InputError, ResourceError
 from eosa.levels import LoadSharing
 from eosa.limit_states import Gumbel, Lognormal, Normal, Uniform, Weibull
 
@@ -139,6 +139,11 @@ def test_a_large_bundle_that_cannot_collapse_or_cannot_stand():
     assert (safe.failure_probability, safe.interval) == (0, (0, 0))
     assert safe.levels[0].transitive == relative(1 - (1 / 1.1) ** 2, 0.1)
     assert wires(9, 19, Uniform(1, 2)).analyze().failure_probability == relative(1)
+
+
+def test_a_collapse_too_rare_to_sample_is_still_stated():
+    with pytest.raises(ConvergenceError, match=f"failure probability is {daniels(10, 0.5, WIRE.cdf):.6g}"):
+        wires(10, 0.5).analyze(max_samples=2000)
 
 
 def test_steps_and_kinks_are_integrated():
