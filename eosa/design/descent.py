@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ Array = NDArray[np.float64]
 # Steps of the differences, as shares of each range.
 _STEP, _EXACT_STEP, _ROUGH_STEP = 1e-5, 1e-7, 2e-2
 _FORBIDDEN = 1e8  # makes the line search step back from a point that has no answer
+_PUSH = 0.05
 _ATTEMPTS = 2
 
 
@@ -80,6 +81,18 @@ class Descent(NamedTuple):
 
     def run(self, start: Sequence[float]) -> Run:
         """Descend by sequential quadratic programming."""
+        first = self._descend(start)
+        if first.status != "converged" or len(set(start)) == len(start):
+            return first
+        # Like parameters that start equal stay equal, and so may come to rest on a saddle. Try beside it.
+        ends = np.array([span.share(first.end[name]) for name, span in self.ranges.items()])
+        pushes = np.linspace(_PUSH / 4, _PUSH, len(ends))
+        second = self._descend((ends + np.where(ends < 0.5, pushes, -pushes)).tolist())
+        runs = [run for run in (first, second) if run.status == "converged"]
+        best = min(runs, key=lambda run: self.objective(Trial(self.problem, run.end, draft=True)))
+        return replace(best, start=first.start, evaluations=first.evaluations + second.evaluations)
+
+    def _descend(self, start: Sequence[float]) -> Run:
         surface = _Surface(self)
         point = np.array(start, dtype=float)
         try:

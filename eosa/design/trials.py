@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from eosa.design.figures import ACCURACY, FIGURES, PROBABILITIES, Figures, finite, log_odds, opposite
-from eosa.errors import ConvergenceError, InputError
+from eosa.errors import ConvergenceError, InputError, NoAnswerError, ResourceError
 from eosa.formulas import Formula
 from eosa.measures import bits_per_unit
 from eosa.reservations import collected_warnings
@@ -165,12 +165,8 @@ class Trial:
     def figures(self) -> Figures:
         """The reader of `result`."""
         if self._figures is None:
-            build = self._problem.build
             with collected_warnings() as notes:
-                result = build.draft(self.parameters) if self._draft else build(self.parameters)
-                if hasattr(result, "analyze") and not hasattr(result, "failure_probability"):
-                    result = result.analyze()
-                figures = Figures(result, self._problem.base)
+                figures = Figures(self._analyze(), self._problem.base)
                 # A lazy result raises its reservations when it is first asked for a number.
                 figures.part("failure_probability")
             self.warnings += notes
@@ -211,6 +207,18 @@ class Trial:
 
     def __repr__(self) -> str:
         return f"<Trial at {describe(self.parameters)}>"
+
+    def _analyze(self) -> Any:
+        build = self._problem.build
+        try:
+            result = build.draft(self.parameters) if self._draft else build(self.parameters)
+            unanalysed = hasattr(result, "analyze") and not hasattr(result, "failure_probability")
+            return result.analyze() if unanalysed else result
+        except (ResourceError, ConvergenceError):
+            raise
+        except NoAnswerError as error:
+            # A spent budget ends the whole search. Any other lack of an answer is this point's alone.
+            raise ConvergenceError(str(error)) from error
 
     def _find(self, name: str) -> float | None:
         if name in FIGURES:

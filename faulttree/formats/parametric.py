@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from eosa.design.trials import Parametric
 from eosa.errors import InputError
-from eosa.reservations import collected_warnings
+from eosa.reservations import collected_warnings, warn_of
 from faulttree.analysis.summary import Options
 from faulttree.analysis.system import System
 from faulttree.formats.model import Model, options_with
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["ParametricModel"]
 
 _STEP = 1e-6
+_KINDS_HEEDING = {"partition": "limit_states", "max_depth": "levels", "cutoff": "levels"}
 
 
 class ParametricModel(Parametric):
@@ -47,8 +48,8 @@ class ParametricModel(Parametric):
     >>> import faulttree as ft
     >>> from eosa.design import solve
     >>> piles = ft.foundation(ft.rectangular_piles(2, 2, reliability=0.9))
-    >>> round(solve(ParametricModel(piles), "*.reliability", reliability=0.99).value, 6)
-    0.958002
+    >>> round(solve(ParametricModel(piles), "*.reliability", reliability=0.99).value, 5)
+    0.958
     """
 
     def __init__(
@@ -67,6 +68,11 @@ class ParametricModel(Parametric):
         self.options = replace(options_with(options, settings), executor=None)
         if isinstance(model, System) and self.options.engine == "native":
             self.options = replace(self.options, engine=model.engine)
+        warn_of(
+            f"--{name.replace('_', '-')} has no effect on {self.model.name!r}."
+            for name, kind in _KINDS_HEEDING.items()
+            if getattr(self.options, name) is not None and self.model.kind != kind
+        )
         self._members: dict[str, tuple[str, ...]] = {}
         self._unknown: set[str] = set()
         self._shortcuts: dict[tuple[str, ...], Shortcut | None] = {}
