@@ -120,7 +120,8 @@ def log_odds(probability: float, complement: float) -> float:
 
 def finite(value: Any, what: str) -> float:
     """Return a finite float, or raise `InputError` about `what`."""
-    if isinstance(value, bool) or not isinstance(value, float | Real) or not -_GREATEST <= value <= _GREATEST:
+    is_number = isinstance(value, float | Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) <= _GREATEST):
         raise InputError(f"{what} is {value!r}; give a finite number.", value=value)
     return float(value)
 

@@ -25,7 +25,7 @@ Measure: TypeAlias = "str | Callable[[Trial], float | None]"
 Measures: TypeAlias = "Mapping[str, Measure] | Iterable[str] | None"
 
 _DOTTED = re.compile(r"(?<![\w.])[^\W\d]\w*(?:\.\w+)+")
-_RESERVED = (*FIGURES, *ACCURACY, "note")
+_RESERVED = (*FIGURES, *ACCURACY, "design", "note")
 
 
 class Parametric(ABC):
@@ -108,7 +108,7 @@ class Problem:
             if name in seen:
                 advice = f"Give it another name, or a key path such as 'constants.{name}'."
                 raise InputError(
-                    f"{name!r} is the name of a figure of the result. {advice}"
+                    f"{name!r} is the name of a figure or a column of the results. {advice}"
                     if name in _RESERVED
                     else f"{name!r} is named twice among the parameters and the measures.",
                     element=name,

@@ -52,7 +52,10 @@ def run(arguments: Namespace) -> None:
         "name": build.model.name,
         "parameters": result.parameters,
         "held": result.held,
-        "points": [{"method": "exact", **point} for point in table.to_records()],
+        "points": [
+            {"method": None if point["reliability"] is None else "exact", **point}
+            for point in table.to_records()
+        ],
         "warnings": result.warnings,
     }
     if output_form(arguments) == "text" and "note" in result.columns:

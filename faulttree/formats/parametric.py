@@ -98,7 +98,7 @@ class ParametricModel(Parametric):
         return self._result(parameters, check=False)
 
     def at(self, parameters: Mapping[str, float]) -> Model:
-        """Return the model with these parameters, such as those of a design. It does not hold ``time``."""
+        """Return the model with these parameters, such as those of a design; ``time`` is no part of it."""
         return self.model.with_parameters(self._spread(parameters))
 
     def parameter(self, name: str, parameters: Mapping[str, float]) -> float | None:

@@ -35,21 +35,21 @@ class Shortcut(NamedTuple):
 
     def system(self, values: Mapping[str, float]) -> System | None:
         """Return the system; None for bad values, so that the file's reader can say where they go wrong."""
-        found: dict[str | Formula, float] = dict(values.items())
-        events = {}
+        # One event serves all the components that have the same source; `with_events` gives it their names.
+        events: dict[tuple[str, str | Formula], Event] = {}
         try:
             constants = {}
             if self.constants and self.document is not None:
                 changes = {path: values[name] for name, path in self.constants.items()}
                 constants = self.document.replaced(changes).constants
-            for component, (key, source) in self.sources.items():
-                if isinstance(source, Formula) and source not in found:
-                    found[source] = source.value(constants)
-                data: dict[str, Any] = {key: found[source]}
-                events[component] = Event(component, **data)
+            for key, source in dict.fromkeys(self.sources.values()):
+                data: dict[str, Any] = {
+                    key: values[source] if isinstance(source, str) else source.value(constants)
+                }
+                events[key, source] = Event("any", **data)
         except InputError:
             return None
-        return self.original.with_events(events)
+        return self.original.with_events({name: events[source] for name, source in self.sources.items()})
 
 
 def find_shortcut(model: Model, names: Sequence[str], options: Options) -> Shortcut | None:
