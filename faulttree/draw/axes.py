@@ -60,8 +60,8 @@ def logarithmic(ax: Axes, axis: Literal["x", "y"], values: Sequence[float]) -> f
 
     least = max(math.ceil(math.log10(min(values, default=0.5)) - 0.1) - 1, -323)
     most = max(math.ceil(math.log10(max(values, default=0.5))), least + 1)
-    decades = range(most, least - 1, -math.ceil((most - least) / 8))
-    ax.set(**{f"{axis}scale": "log", f"{axis}lim": (10.0**least, 10.0**most * 1.2 ** len(decades[:3]))})
+    decades = range(most, least - 1, -math.ceil((most - least) / 6))
+    ax.set(**{f"{axis}scale": "log", f"{axis}lim": (10.0**least, 10.0**most * 1.5)})
     ruler = ax.xaxis if axis == "x" else ax.yaxis
     ruler.set_major_locator(FixedLocator([10.0**decade for decade in decades]))
     ruler.set_major_formatter(FuncFormatter(lambda value, _: _power(round(math.log10(value)))))

@@ -81,8 +81,8 @@ def draw_bdd(system: System, choices: Choices) -> Picture:
     notes = [f"The diagram has {counted(len(listed), 'decision node')}; a path to 1 fails the system."]
     notes += ["P is the probability of reaching 1 from a node."] * bool(chances)
     left_out = [
-        f"Only the top {counted(len(inner), 'node')} are drawn; the rest lies under the dots. --limit draws up to "
-        f"{_MOST_NODES} on {_MOST_LEVELS} levels, and --top NAME the diagram of any gate."
+        f"Only the top {counted(len(inner), 'node')} are drawn; the rest lies under the dots. "
+        f"--limit draws up to {_MOST_NODES} on {_MOST_LEVELS} levels, and --top NAME the diagram of any gate."
     ] * (len(inner) < len(listed))
     title = f"Binary decision diagram: {system.name}"
     dot = partial(

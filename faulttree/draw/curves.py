@@ -145,6 +145,7 @@ def _paint_curves(curves: Sequence[_Curve], across: str, quantity: str, from_zer
         marked = marker if len(xs) <= _MOST_MARKED else ""
         (line,) = ax.plot(xs, ys, color=colour, linestyle=stroke, marker=marked, markersize=4, linewidth=1.5)
         entries.append((line, curve.name))
+        ax.update_datalim([(xs[0], 0), (xs[-1], 0)], updatey=False)  # a gap at either end must show
         if any(curve.intervals):
             ends = np.array([interval or (math.nan, math.nan) for interval in curve.intervals])[order]
             ax.fill_between(xs, ends[:, 0], ends[:, 1], color=colour, alpha=0.18, linewidth=0)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from faulttree.analysis.name_lists import names_text
 from faulttree.draw.choices import Choices
 from faulttree.draw.highlights import listed
 from faulttree.draw.lettering import LEADING, counted, figure, widest, wrap
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = ["draw_levels", "draw_sequences"]
 
-_USUAL_PATHS, _USUAL_BRANCHES, _MOST_ROWS, _MOST_COLUMNS = 64, 30, 2000, 60
+_USUAL_PATHS, _USUAL_BRANCHES, _MOST_ROWS, _MOST_COLUMNS = 64, 24, 2000, 60
 _TYPE, _SMALL, _PADDING = 8.5, 7.5, 6.0
 _WIDEST_HEAD, _WIDEST_CELL = 96.0, 170.0
 _UP = {"works", "success", "succeeds", "ok", "yes", "true", "available"}
@@ -105,8 +104,8 @@ def _sequences_page(result: Sequences, choices: Choices, notes: list[str], left_
     paths = [path for path in tree.paths if path in kept]
     if len(paths) < len(tree.paths):
         left_out.append(
-            f"Of the {counted(len(tree.paths), 'path')} from {tree.initiator}, {len(paths):,} to the likeliest "
-            "sequences are drawn. --limit draws more; 'faulttree analyze' lists every sequence."
+            f"Of the {counted(len(tree.paths), 'path')} from {tree.initiator}, {len(paths):,} to the "
+            "likeliest sequences are drawn. --limit draws more; 'faulttree analyze' lists every sequence."
         )
     columns = [function.name for function in tree.functions]
     routes = [_route(path, columns) for path in paths]
@@ -142,7 +141,7 @@ def _sequences_page(result: Sequences, choices: Choices, notes: list[str], left_
             notes.append("Where several paths end in one sequence, the first gives the figures of them all.")
         seen.add(outcome.name)
         name = f"{outcome.name}: {outcome.label}" if outcome.label else outcome.name
-        state = names_text(states[outcome.name]) if outcome.name in states else ""
+        state = ", ".join(states[outcome.name]) if outcome.name in states else ""
         branch.cells, branch.failure = [name, *[state] * bool(states), *numbers], outcome.name in failing
     labels = {function.name: function.label for function in tree.functions}
     heads = [(tree.initiator, tree.label), *((columns[place], labels[columns[place]]) for place in used)]
@@ -168,9 +167,7 @@ def _page(
 ) -> Scene:
     scene, branches = Scene(heading), root.walk()
     leaves = [branch for branch in branches if not branch.branches]
-    texts = {
-        branch: wrap(branch.text, _WIDEST_CELL - 40, _SMALL, most=4) for branch in branches if branch.text
-    }
+    texts = {branch: wrap(branch.text, _WIDEST_CELL, _SMALL, most=4) for branch in branches if branch.text}
     cells = {leaf: [wrap(cell, _WIDEST_CELL, _TYPE, most=6) for cell in leaf.cells] for leaf in leaves}
     titles = [
         (
@@ -204,7 +201,7 @@ def _page(
         starts |= dict.fromkeys(branch.branches, end)
         if len(branch.branches) > 1:
             scene.line([(end, ys[branch.branches[0]]), (end, ys[branch.branches[-1]])], pen, "fork")
-        if lines := texts.get(branch):
+        if lines := texts.get(branch, []):
             at = xs[branch.column] + _PADDING + 4, y - 2 - LEADING * _SMALL * len(lines)
             scene.text(at, lines, _SMALL, anchor="start", colour=GREY, top=True)
         with scene.group("sequence"):

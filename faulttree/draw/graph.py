@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from faulttree.analysis.system import System
 from faulttree.draw import fittings
 from faulttree.draw.choices import Choices
 from faulttree.draw.fittings import freest, xy
-from faulttree.draw.highlights import Highlights, highlights_of, listed, resolved
+from faulttree.draw.highlights import Highlights, highlights_of, listed, resolved, swatch
 from faulttree.draw.lettering import LEADING, counted, figure, widest, wrap
 from faulttree.draw.palette import BLUE, FAINT, GREY, INK, PALE, RED, WHITE, Scale, tint
 from faulttree.draw.pictures import Picture
@@ -38,7 +39,7 @@ from faulttree.graphs.networks import Network
 __all__ = ["draw_graph"]
 
 _TYPE = 8.0
-_SMALLEST, _LARGEST = 300.0, 1500.0
+_SMALLEST, _LARGEST = 400.0, 1500.0
 _RADII = {"network": 7.0, "truss": 3.2, "foundation": 13.0}
 _LOST, _MOVED = Pen(RED, 1.8, dash=(5.0, 3.5)), Pen(BLUE, 1.1)
 _ALONG = (0.5, 0.36, 0.64, 0.27, 0.73, 0.2, 0.8)
@@ -81,8 +82,8 @@ def draw_graph(subject: Any, choices: Choices) -> Picture:
     sketch = _Sketch(plan, marks, chances, motion)
     if sketch.unlabelled:
         plan.left_out.append(
-            f"There was no room for {counted(sketch.unlabelled, 'name')}. In the SVG, every element shows its "
-            "name under the pointer; a smaller --limit draws a part at a greater scale."
+            f"There was no room for {counted(sketch.unlabelled, 'name')}. In the SVG, every element "
+            "shows its name under the pointer; a smaller --limit draws a part at a greater scale."
         )
     title = f"{plan.kind.capitalize()}: {subject.name}"
     return Picture("graph", title, [sketch.scene], marks.notes + plan.notes, plan.left_out)
@@ -109,8 +110,8 @@ class _Sketch:
         self._size = min(1.0, max(0.4, spacing / 45))
         self._ways: dict[int, list[complex]] = defaultdict(list)
         self._captions: list[tuple[complex, str]] = []
-        if plan.kind == "foundation":
-            self._cap()
+        if plan.kind == "foundation" and self._footprint():
+            self.scene.key.append((partial(swatch, PALE), "spanned by the piles that stand"))
         routes = self._routes()
         for link, route in zip(plan.links, routes, strict=True):
             self._link(link, route, faint=motion is not None)
@@ -119,7 +120,11 @@ class _Sketch:
         for number, forces in plan.loads.items():
             self._loads(number, forces)
         if motion is not None:
-            self._mechanism(motion, min(30.0, max(8.0, 0.3 * spacing)))
+            moved = self._mechanism(motion, min(30.0, max(8.0, 0.22 * spacing)))
+            routes = [
+                route if link.name in self._failed else [moved[link.tail], moved[link.head]]
+                for link, route in zip(plan.links, routes, strict=True)
+            ]
         for number in range(len(plan.names)):
             self._node(number)
         if plan.load_point is not None:
@@ -146,7 +151,7 @@ class _Sketch:
         short = float(np.quantile(gaps, 0.15)) if len(gaps) else extent
         names = [link.name for link in plan.links if link.named] or plan.names
         widths = sorted(widest(self._lines(name), _TYPE) for name in names[:200])
-        wanted = 46 + (1.1 if plan.kind == "foundation" else 1.7) * widths[3 * len(widths) // 4]
+        wanted = 46 + (1.1 if plan.kind == "foundation" else 2.0) * widths[3 * len(widths) // 4]
         scale = min(
             max(wanted / short, (_SMALLEST if plan.links else _SMALLEST / 2) / extent), _LARGEST / extent
         )
@@ -156,18 +161,21 @@ class _Sketch:
         lines = wrap(name, 90, _TYPE, most=4)
         if figures:
             lines += [f"P = {figure(self._chances[name])}"] if name in self._chances else []
-            lines += self._marks.text(name)
+            lines += self._marks.text(name, brief=not self._chances)
         return lines
 
-    def _cap(self) -> None:
-        from scipy.spatial import ConvexHull
+    def _footprint(self) -> bool:
+        """Shade the area that the standing piles span, if they span any."""
+        from scipy.spatial import ConvexHull, QhullError
 
-        rim = [
-            xy(point + cmath.rect(self._radius + 7, step * math.pi / 12))
-            for point in self._points
-            for step in range(24)
-        ]
-        self.scene.polygon([rim[corner] for corner in ConvexHull(rim).vertices], Pen(None, fill=PALE), "cap")
+        standing = self._array[[name not in self._failed for name in self._plan.names]]
+        try:
+            corners = standing[ConvexHull(standing).vertices] if len(standing) > 2 else None
+        except QhullError:
+            return False
+        if corners is not None:
+            self.scene.polygon(list(map(tuple, corners.tolist())), Pen(None, fill=PALE), "footprint")
+        return corners is not None
 
     def _routes(self) -> list[list[complex]]:
         """Return the way of each link: straight, unless it must bow past a node or a parallel link."""
@@ -178,7 +186,7 @@ class _Sketch:
             start, end, taken = self._points[first], self._points[last], used[first, last]
             if start == end:
                 taken.add(len(taken))
-                reach = self._radius + 5 * len(taken)
+                reach = self._radius + 3 + 6 * len(taken)
                 turns = (cmath.rect(reach, 2 * math.pi * step / 24) for step in range(25))
                 routes.append([start - 1j * reach + 1j * turn for turn in turns])
                 continue
@@ -195,7 +203,7 @@ class _Sketch:
 
     def _misses(self, route: Sequence[complex], points: Array) -> bool:
         corners = np.array([xy(point) for point in route])
-        pairs = zip(corners, corners[1:], strict=False)
+        pairs = pairwise(corners)
         return not len(points) or all(distances_to(points, *pair).min() > self._radius + 2 for pair in pairs)
 
     def _link(self, link: Link, route: list[complex], *, faint: bool) -> None:
@@ -206,14 +214,14 @@ class _Sketch:
             pen = _LOST
         elif own and (colour := self._marks.colour(link.name)):
             pen = Pen(
-                colour, self._size * (2.2 + 3.3 * self._marks.scale.share(self._marks.values[link.name]))
+                colour, self._size * (2.0 + 2.4 * self._marks.scale.share(self._marks.values[link.name]))
             )
         points = [xy(point) for point in route]
         with self.scene.group("link failed" if lost else "link", tip=str(link.name)):
             if pen.stroke not in (FAINT, INK, GREY, RED):
                 self.scene.line(points, Pen(GREY, pen.width + 0.7))
             self.scene.line(points, pen)
-            if self._plan.directed:
+            if self._plan.directed and self._points[link.tail] != self._points[link.head]:
                 way = (route[-1] - route[-2]) / abs(route[-1] - route[-2])
                 tip = route[-1] - way * (self._radius + 3 * (link.head in self._plan.terminals))
                 self.scene.arrowhead(xy(tip - way), xy(tip), RED if lost else INK, 6 + 1.6 * pen.width)
@@ -252,7 +260,7 @@ class _Sketch:
             self._room.take_line(ends, width=6)
             self._captions += [(far, ", ".join(alike))] * any(alike)
 
-    def _mechanism(self, motion: Array, reach: float) -> None:
+    def _mechanism(self, motion: Array, reach: float) -> list[complex]:
         reach /= float(np.hypot(*motion.T).max()) or 1.0
         moved = [point + reach * complex(*step) for point, step in zip(self._points, motion, strict=True)]
         with self.scene.group("mechanism"):
@@ -266,6 +274,7 @@ class _Sketch:
                     self.scene.line([xy(before), xy(after)], Pen(BLUE, 0.7, dash=(1.0, 1.5)))
                     self.scene.circle(xy(after), 0.8 * self._radius, Pen(None, fill=BLUE))
                     self._room.take_line([xy(before), xy(after)], width=2 * self._radius)
+        return moved
 
     def _node(self, number: int) -> None:
         name, at, radius = self._plan.names[number], xy(self._points[number]), self._radius
@@ -299,8 +308,10 @@ class _Sketch:
             lines = self._lines(link.name, link.fallible)
             if not link.named and link.name not in self._failed:  # its ends name it
                 lines = lines[len(self._lines(link.name, False)) :]
-            if lines:
+            if lines and self._points[link.tail] != self._points[link.head]:
                 self._label_link(link, route, lines)
+            elif lines:
+                self._label_point(route[len(route) // 2], 1, lines)
         for number, name in enumerate(plan.names):
             reach = self._radius + 3 * (number in plan.terminals)
             lines = self._lines(name, number in self._plan.fallible)
@@ -313,7 +324,7 @@ class _Sketch:
         spots = []
         for share in _ALONG:
             step, part = divmod(share * (len(route) - 1), 1)
-            way = route[int(step) + 1] - route[int(step)]
+            way = route[int(step) + 1] - route[int(step)] or 1
             spots.append((route[int(step)] + part * way, 1j * way / abs(way)))
         way = route[-1] - route[0]
         hidden = min(width / (abs(way.real) or 1e-9), height / (abs(way.imag) or 1e-9))

@@ -40,8 +40,8 @@ class Headline(NamedTuple):
 def method_of(record: Mapping[str, Any], kind: str) -> str:
     """Describe how a result was computed."""
     usual = (
-        "Exact, from a binary decision diagram: no cut set is dropped and no rare-event approximation is made. "
-        "Components fail independently, apart from the common causes that the model states."
+        "Exact, from a binary decision diagram: no cut set is dropped and no rare-event approximation is "
+        "made. Components fail independently, apart from the common causes that the model states."
     )
     return _METHODS.get(record["method"]) or _EXACT.get(kind, usual)
 
@@ -132,5 +132,5 @@ def _of_entropy(record: Mapping[str, Any]) -> Iterator[Headline]:
         if (value := measures.get(key)) is not None:
             exponent = value * math.log10(measures["base"])
             alike = figure(10**exponent) if exponent < 300 else f"1e{exponent:.0f}"
-            sentence = f"How evenly probability is spread over its {modes}: as if there were {alike}, all equally likely."
+            sentence = f"How evenly probability is spread over its {modes}: like {alike} equal ones."
             yield Headline(key.capitalize(), f"{value:.4g}", sentence, unit(measures["base"]))

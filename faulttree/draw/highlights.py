@@ -10,17 +10,16 @@ from itertools import islice
 from eosa.errors import InputError, suggest
 from eosa.reservations import collected_warnings, warn_of
 from faulttree.analysis.importance import Importances
-from faulttree.analysis.name_lists import names_in_order, names_text
+from faulttree.analysis.name_lists import names_in_order
 from faulttree.analysis.system import System
 from faulttree.draw.choices import MEASURES, Choices
 from faulttree.draw.lettering import counted, figure
 from faulttree.draw.palette import GREY, Scale
 from faulttree.draw.scene import Box, Pen, Point, Scene
 
-__all__ = ["Highlights", "highlights_of", "importances_for", "listed", "resolved"]
+__all__ = ["Highlights", "highlights_of", "importances_for", "listed", "resolved", "swatch"]
 
 _DEEPEST_RANK = 100_000
-_MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,10 @@ class Highlights:
     scale: Scale
     notes: list[str]
 
-    def text(self, name: Hashable) -> list[str]:
+    def text(self, name: Hashable, *, brief: bool = False) -> list[str]:
         """Return a component's importance as a line of its label, if it has one."""
-        return [f"{MEASURES[self.measure].short} {figure(self.values[name])}"] if name in self.values else []
+        prefix = "" if brief else f"{MEASURES[self.measure].short} "
+        return [prefix + figure(self.values[name])] if name in self.values else []
 
     def colour(self, name: Hashable) -> str | None:
         """Return the shade of a component's importance, if it has one."""
@@ -45,7 +45,7 @@ class Highlights:
         """Explain the shades."""
         for value in self.scale.steps() if self.values else ():
             meaning = f"{MEASURES[self.measure].short} {figure(value)}"
-            scene.key.append((partial(_swatch, self.scale.colour(value)), meaning))
+            scene.key.append((partial(swatch, self.scale.colour(value)), meaning))
 
 
 def highlights_of(system: System, choices: Choices) -> Highlights:
@@ -71,7 +71,7 @@ def highlights_of(system: System, choices: Choices) -> Highlights:
     if choices.importance or choices.measure:
         found = {item.name: getattr(item, measure) for item in importances_for(system, measure)}
         values = {name: value for name, value in found.items() if value is not None}
-        notes.append(f"Components are shaded by {MEASURES[measure].name}.")
+        notes.append(f"The shade of a component, and the figure with it, give its {MEASURES[measure].name}.")
         if len(values) < len(found):
             notes.append(f"It is undefined or unknown for {counted(len(found) - len(values), 'component')}.")
     return Highlights(failed, values, measure, Scale.over(values.values(), MEASURES[measure].idle), notes)
@@ -98,12 +98,14 @@ def resolved(names: Iterable[Hashable], components: Sequence[Hashable]) -> froze
     return frozenset(known[name] for name in names)
 
 
-def listed(names: Iterable[Hashable]) -> str:
+def listed(names: Iterable[Hashable], most: int = 12) -> str:
     """Return names in order, and the number of those beyond the first few."""
     ordered = names_in_order(names)
-    rest = len(ordered) - _MOST_LISTED
-    return names_text(ordered[:_MOST_LISTED]) + f" and {rest:,} more" * (rest > 0)
+    rest = len(ordered) - most
+    text = ", ".join(f"“{name}”" if "," in name else name for name in ordered[:most]) or "none"
+    return text + f" and {rest:,} more" * (rest > 0)
 
 
-def _swatch(colour: str, scene: Scene, at: Point) -> None:
+def swatch(colour: str, scene: Scene, at: Point) -> None:
+    """Draw a patch of colour, as a sample in a key."""
     scene.rectangle(Box.around(at, 18, 10), Pen(GREY, 0.5, colour))

@@ -25,7 +25,8 @@ FACE = "DejaVu Sans"
 LEADING = 1.25
 """The distance between lines, as a multiple of the size of the type."""
 
-_PIECES = re.compile(r"[^ _/,-]*[_/,-]* *")
+# A line may end at a space, or at a joint in a name, but not in a number or a flag.
+_PIECES = re.compile(r".*?(?: +|(?<=\w)[_/-](?<!\de-)(?=\w)|$)")
 _LONGEST_COUNT = 10**7
 
 
@@ -34,6 +35,7 @@ def shown(value: object) -> str:
     return plain_text(re.sub(r" *[\t\r\n]\s*", " ", str(value)))
 
 
+@lru_cache(maxsize=2**12)
 def width_of(text: str, size: float, *, bold: bool = False) -> float:
     """Return the width of a line, in the unit of `size`."""
     return size * sum(_advance(letter, bold) for letter in text)

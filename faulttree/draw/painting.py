@@ -45,6 +45,7 @@ _STYLE: dict[Any, Any] = {
     "font.sans-serif": [FACE, "Arial", "Helvetica"],
     "font.size": 9,
     "text.color": INK,
+    "text.hinting": "no_hinting",
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.spines.top": False,
@@ -145,10 +146,10 @@ def chart_on(ax: Axes, chart: Chart, title: str, notes: Sequence[str]) -> None:
 
 def chart_figure(chart: Chart, title: str | None, notes: Sequence[str], *, painted: bool = True) -> Figure:
     """Return a figure of a chart. Unless it is to be `painted` here, its viewer will choose the fonts."""
-    heading, footer = _block([title or ""], _CHART_WIDTH - 20, 12, True), _block(notes, _CHART_WIDTH - 20, 8)
+    heading, footer = _block([title or ""], _CHART_WIDTH - 28, 12, True), _block(notes, _CHART_WIDTH - 28, 8)
     lettering = LEADING * (12 * len(heading.splitlines()) + 8 * len(footer.splitlines()))
-    figure = Figure((_CHART_WIDTH / 72, (chart.height + lettering) / 72))
-    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.08)
+    figure = Figure((_CHART_WIDTH / 72, (chart.height + lettering + 12 * bool(title)) / 72))
+    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
     chart.paint(figure.add_subplot())
     if heading:
         figure.suptitle(heading, x=0.02, ha="left", size=12, weight="bold")

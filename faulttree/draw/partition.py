@@ -14,12 +14,12 @@ from eosa.partitions import Partition
 from faulttree.draw.choices import Choices
 from faulttree.draw.dot import caption, inches, label, lay_out, new_graph
 from faulttree.draw.lettering import LEADING, counted, figure, unit, widest, wrap
-from faulttree.draw.mode_words import figures_of, mode_name
+from faulttree.draw.mode_words import figures_of, in_order, mode_name
 from faulttree.draw.palette import GREY, INK, WHITE, side_colour, tint
 from faulttree.draw.pictures import Picture
 from faulttree.draw.scene import DASHED, Box, Pen, Scene
 
-__all__ = ["draw_partition", "usual_order"]
+__all__ = ["draw_partition"]
 
 _ALL_MODES, _USUAL_MODES, _MOST_MODES = 36, 3, 60
 _MOST_PARTS, _MOST_BOXES, _DEEPEST = 12, 120, 6
@@ -36,7 +36,7 @@ class _Cell(NamedTuple):
     pen: Pen | None
 
 
-def usual_order(modes: Subsystem) -> int | None:
+def _usual_order(modes: Subsystem) -> int | None:
     """Return up to how many failed components get a group of their own, unless told; None for all."""
     return None if len(modes.mode_set.scheme.components) <= _ALL_GROUPS else _USUAL_ORDER
 
@@ -46,7 +46,7 @@ def draw_partition(modes: Subsystem, choices: Choices, *, max_order: int | None,
     if isinstance(modes, Partition):
         root = modes
     elif modes.mode_set.scheme.components:
-        order = usual_order(modes) if max_order is None else max_order
+        order = _usual_order(modes) if max_order is None else max_order
         root = modes.partition("status", "failures", max_order=order)
     else:
         root = modes.partition("status")
@@ -68,7 +68,7 @@ def draw_partition(modes: Subsystem, choices: Choices, *, max_order: int | None,
 
 
 class _Boxes:
-    """The partition as a graph. Each part is a cluster of its head, and under it a cluster of its contents."""
+    """The partition as a graph. Each part is a cluster of its head and a cluster of its contents."""
 
     def __init__(self, root: Partition, limit: int, depth: int, base: float) -> None:
         self._limit, self._depth, self._base = limit, depth, base
@@ -86,9 +86,9 @@ class _Boxes:
         scheme, name = part.mode_set.scheme, part.name
         if depth and part.key == name and name in scheme.statuses:
             status = name
-        elif status and name == f"{part.key} failed" and isinstance(part.key, int):
-            if tag := scheme.tag(status, part.key):
-                name, self.tagged = f"{name} ({tag})", True
+        elif status and isinstance(part.key, int) and name == f"{part.key} failed":
+            tag = scheme.tag(status, part.key)
+            name, self.tagged = f"{name} ({tag})" if tag else name, self.tagged or bool(tag)
         colour = side_colour(scheme.statuses.get(status or ""))
         pen = Pen(colour, 1.2 if depth < 2 else 0.7, tint(colour, min(0.07 * depth, 0.25)))
         number = next(self._numbers)
@@ -133,7 +133,7 @@ class _Boxes:
                 modes = part.list_modes(limit=self._limit + (part.count() == self._limit + 1))
         except ResourceError:
             checkpoint()  # the group's own figures stand, though its modes are too costly to rank
-        for mode in modes:
+        for mode in in_order(modes):
             name = wrap(mode_name(mode), _MODE_WIDTH - 2 * _PADDING, _SMALL, most=5)
             self._cell(contents, _Cell(name, [f"P = {figure(mode.probability)}"], Pen(colour, 0.5, WHITE)))
         if rest := part.count() - len(modes):

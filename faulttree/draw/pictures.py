@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["ENDINGS", "Chart", "Picture", "format_of"]
+__all__ = ["ENDINGS", "Chart", "Picture", "format_of", "is_wide"]
 
 ENDINGS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
 
@@ -180,6 +180,11 @@ class Picture:
         if isinstance(self._pages, Chart):
             return chart_figure(self._pages, self.title, self._footer())
         return scene_figure(self._scene())
+
+
+def is_wide(picture: Picture) -> bool:
+    """Tell whether a picture would shrink too much to be read on an upright sheet of paper."""
+    return not isinstance(picture._pages, Chart) and any(page.bounds().width > 820 for page in picture._pages)
 
 
 def _new_axes(width: float, height: float) -> Axes:

@@ -35,7 +35,7 @@ __all__ = [
 
 Array = NDArray[np.float64]
 
-USUAL_NODES, MOST_NODES, _MOST_LAID_OUT = 600, 3000, 600
+USUAL_NODES, MOST_NODES, _MOST_LAID_OUT = 600, 3000, 300
 _LINKS_PER_NODE = 5
 _FLIP = np.array([[1.0, 0.0], [0.0, -1.0]])
 
@@ -71,7 +71,7 @@ class Plan:
 
 
 def network_plan(network: Network, limit: int) -> Plan:
-    """Return a network at its nodes' positions, or else as Graphviz spreads it out."""
+    """Return a network at its nodes' positions, or else spread out."""
     graph = network.graph
     placed = _positions(graph)
     nodes = list(graph)
@@ -190,7 +190,7 @@ def _view(turn: float, tilt: float) -> Array:
     turn, tilt = math.radians(turn), math.radians(tilt)
     right = [math.cos(turn), -math.sin(turn), 0]
     up = [math.sin(turn) * math.sin(tilt), math.cos(turn) * math.sin(tilt), math.cos(tilt)]
-    return np.array([right, up]).T @ _FLIP
+    return np.asarray(np.array([right, up]).T @ _FLIP)
 
 
 def _clearance(points: Array, links: Sequence[Link]) -> float:
@@ -204,16 +204,25 @@ def _clearance(points: Array, links: Sequence[Link]) -> float:
 
 def _spread(count: int, links: Sequence[Link], terminals: Sequence[int]) -> Array:
     """Lay a graph out by stress, and turn it so that it runs from its first terminal on the left."""
-    from faulttree.draw.dot import lay_out, new_graph
+    from scipy.sparse.csgraph import shortest_path
 
-    graph = new_graph(splines="false", pack="true", maxiter="300", epsilon="1e-5")
-    graph.node_attr.update(shape="point")
-    for number in range(count):
-        graph.node(f"n{number}")
-    for tail, head in sorted({tuple(sorted((link.tail, link.head))) for link in links}):
-        graph.edge(f"n{tail}", f"n{head}")
-    boxes = lay_out(graph, "neato").boxes
-    points = np.array([complex(*boxes[f"n{number}"].centre) for number in range(count)])
+    joined = np.zeros((count, count))
+    for link in links:
+        # A direct link between two terminals would pull them together and fold the rest around them.
+        joined[link.tail, link.head] = 3 if {link.tail, link.head} == set(terminals) and count > 3 else 1
+    steps = shortest_path(joined, directed=False)
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+    # Classical scaling gives a start that is not twisted, and a slight spiral parts nodes that are alike.
+    centring = np.eye(count) - 1 / count
+    values, vectors = np.linalg.eigh(-centring @ steps**2 @ centring)
+    axes = vectors * np.sqrt(np.abs(values) / 2)
+    start = axes[:, -1] + 1j * axes[:, -min(2, count)] + 0.05 * np.exp(2.4j * np.arange(count))
+    found = nx.kamada_kawai_layout(
+        nx.empty_graph(count),
+        dist={node: dict(enumerate(row)) for node, row in enumerate(steps.tolist())},
+        pos={node: (point.real, point.imag) for node, point in enumerate(start)},
+    )
+    points = np.array([complex(*found[node]) for node in range(count)])
     points -= points[terminals[0]]
     farthest = max(points[list(terminals)], key=abs)
     points *= abs(farthest) / farthest if farthest else 1

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 from eosa import Mode, Subsystem
 from faulttree.analysis.importance import Importances
+from faulttree.analysis.name_lists import names_in_order
 from faulttree.draw.axes import MARKERS, Rows, grid, legend, logarithmic
 from faulttree.draw.choices import MEASURES, Choices
 from faulttree.draw.lettering import counted, figure
-from faulttree.draw.mode_words import mode_name
+from faulttree.draw.mode_words import in_order, mode_name
 from faulttree.draw.palette import BLUE, FAINT, INK, SERIES, side_colour
 from faulttree.draw.pictures import Chart, Picture
 
@@ -26,6 +27,7 @@ __all__ = ["draw_factors", "draw_importance", "draw_modes"]
 
 _USUAL_MODES, _MOST_NAMED, _MOST_MODES = 32, 60, 20_000
 _USUAL_BARS, _MOST_BARS = 20, 200
+_DEPTH = 1e-12
 
 
 def draw_modes(modes: Subsystem, choices: Choices) -> Picture:
@@ -37,7 +39,12 @@ def draw_modes(modes: Subsystem, choices: Choices) -> Picture:
     parts = sorted((part for part in groups.values() if part.count()), key=Subsystem.count)
     for place, part in enumerate(parts):
         chosen += part.list_modes(limit=max(1, (room - len(chosen)) // (len(parts) - place)))
-    chosen.sort(key=lambda mode: -mode.probability)
+    if len(chosen) < modes.count() and room <= _USUAL_MODES:
+        # Modes far below the likeliest of every status would only squeeze the scale.
+        tops = [next(iter(part)).probability for part in parts]
+        floor = _DEPTH * min(filter(None, tops), default=0)
+        chosen = [mode for mode in chosen if mode.probability >= floor]
+    chosen = in_order(chosen)
     plotted = [mode for mode in chosen if mode.probability > 0]
     notes, left_out = [], []
     if len(plotted) <= _MOST_NAMED and any(isinstance(mode.name, frozenset) for mode in plotted):
@@ -49,8 +56,8 @@ def draw_modes(modes: Subsystem, choices: Choices) -> Picture:
     if len(chosen) < modes.count():
         total = figure(math.fsum(mode.probability for mode in chosen))
         left_out.append(
-            f"The likeliest of each status are shown: {len(chosen):,} of {counted(modes.count(), 'mode')}, with "
-            f"probability {total} in all. --limit draws more; 'faulttree modes' lists them."
+            f"The likeliest of each status are shown: {len(chosen):,} of {counted(modes.count(), 'mode')}, "
+            f"with probability {total} in all. --limit draws more; 'faulttree modes' lists them."
         )
     rows = Rows(map(mode_name, plotted)) if len(plotted) <= _MOST_NAMED else None
     chart = Chart(partial(_paint_modes, plotted, dict(sides), rows), rows.height + 62 if rows else 280)
@@ -89,10 +96,11 @@ def _bars(
     choices: Choices,
 ) -> Picture:
     ranked = sorted(values, key=lambda pair: -abs(pair[1]))[: choices.at_most(_USUAL_BARS, _MOST_BARS)]
-    ranked.sort(key=lambda pair: -pair[1])
+    ranks = {name: rank for rank, name in enumerate(names_in_order(name for name, _ in ranked))}
+    ranked.sort(key=lambda pair: (-float(f"{pair[1]:.11e}"), ranks[pair[0]]))
     left_out = [
-        f"The {len(ranked):,} greatest of {counted(len(values), noun)} are shown. --limit draws up to {_MOST_BARS}; "
-        "'faulttree analyze --importance' lists all."
+        f"The {len(ranked):,} greatest of {counted(len(values), noun)} are shown. "
+        f"--limit draws up to {_MOST_BARS}; 'faulttree analyze --importance' lists all."
     ] * (len(ranked) < len(values))
     rows = Rows(name for name, _ in ranked)
     paint = partial(_paint_bars, rows, [value for _, value in ranked], measure)
@@ -110,7 +118,8 @@ def _paint_bars(rows: Rows, values: Sequence[float], measure: str, ax: Axes) -> 
         _write(ax, "∞" if math.isinf(value) else figure(value), max(length, 0), place, 3)
     rows.put(ax)
     ax.set(xlim=(1.03 * low, high + 0.2 * (high - low)), xlabel=measure)
-    ax.ticklabel_format(axis="x", scilimits=(-3, 5))
+    ax.xaxis.set_major_formatter(lambda value, _: figure(value))
+    ax.locator_params(axis="x", nbins=6)
     if low < 0:
         ax.axvline(0, color=INK, linewidth=0.8)
     grid(ax, "x")
@@ -138,6 +147,7 @@ def _paint_modes(modes: Sequence[Mode], sides: dict[str, str | None], rows: Rows
         rows.put(ax)
         high = max(chances, default=1.0)
         ax.set_xlim(low, max(ax.get_xlim()[1], 10 ** (1.25 * math.log10(high) - 0.25 * math.log10(low))))
+        ax.minorticks_off()
         ax.set_xlabel("probability")
     else:
         ax.set(xlabel="rank among the modes shown", ylabel="probability")

@@ -18,14 +18,14 @@ from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table, cell_text
 from faulttree import __version__
 from faulttree.analysis.modes_summary import summarize_modes
-from faulttree.analysis.name_lists import names_in_order, names_text
 from faulttree.analysis.results import Analysis
 from faulttree.analysis.summary import Options, Summary
 from faulttree.analysis.system import System
 from faulttree.draw.choices import Choices
 from faulttree.draw.headlines import Headline, headlines, method_of
+from faulttree.draw.highlights import listed
 from faulttree.draw.lettering import counted, shown
-from faulttree.draw.pictures import Picture
+from faulttree.draw.pictures import Picture, is_wide
 from faulttree.draw.source import Source, as_model
 from faulttree.draw.tree import draw_tree
 from faulttree.draw.views import draw_view, options_of
@@ -35,12 +35,13 @@ from faulttree.formats.text import FilePath
 
 __all__ = ["Report", "check_ending", "make_report", "report"]
 
-_TREE_PAGES, _MOST_ILLUSTRATED = 60, 6
-_GROUPS = 8
+_TREE_PAGES, _MOST_ILLUSTRATED = 80, 6
+_GROUPS, _MODES = 8, 20
+_LARGE = ("tree", "event-tree", "graph")
 
 
 class _Section(NamedTuple):
-    """One result. A tree of several pages goes in the `appendix`, so that in print it comes last."""
+    """One result. Large pictures go in the `appendix`, which is printed last and sideways."""
 
     name: str
     label: str | None
@@ -120,7 +121,8 @@ def report(subject: Any, *, title: str | None = None, limit: int = 100, **settin
     Parameters
     ----------
     subject
-        A model or its file, a `System`, an event tree, a system of events, limit states or a loaded structure.
+        A model or its file, a `System`, an event tree, a system of events, limit states or a structure
+        with loads.
     title
         By default the model's name.
     limit
@@ -138,8 +140,8 @@ def report(subject: Any, *, title: str | None = None, limit: int = 100, **settin
     """
     if (model := as_model(subject)) is None:
         raise InputError(
-            f"There is no report on {type(subject).__name__}; give a model or its file, a system, an event tree, "
-            "a system of events, limit states or a loaded structure."
+            f"There is no report on {type(subject).__name__}; give a model or its file, a system, "
+            "an event tree, a system of events, limit states or a loaded structure."
         )
     return make_report(model, options_of(settings), title=title, limit=limit)
 
@@ -195,7 +197,7 @@ def _section(model: Model, options: Options, summary: Summary, limit: int, tree_
         [] if tree_pages else ["There are many top events; report on this one with --top for its pictures."]
     )
     pictures = list(_pictures(source, summary, tree_pages, notes)) if tree_pages else []
-    appendix = [each for each in pictures if each.view == "tree" and len(each.pages) > 1]
+    appendix = [each for each in pictures if each.view in _LARGE and (len(each.pages) > 1 or is_wide(each))]
     tables = [_shortened(table, limit) for table in _tables(summary, options, limit) if table.rows]
     return _Section(
         summary.name,
@@ -248,7 +250,7 @@ def _wanted(source: Source, summary: Summary) -> Iterator[tuple[str, Choices]]:
     if summary.modes is not None:
         if "subsystems" in record or "limit_states" in record:
             yield "venn", Choices()
-        yield "modes", Choices()
+        yield "modes", Choices(limit=_MODES if summary.modes.count() > 100 else None)
         yield "partition", Choices()
 
 
@@ -269,7 +271,7 @@ def _tables(summary: Summary, options: Options, limit: int) -> Iterator[Table]:
 def _cut_sets(system: System, limit: int) -> Table:
     cuts = system.minimal_cut_sets()
     rows = [
-        (rank, cut.probability, len(cut.events), names_text(names_in_order(cut.events)))
+        (rank, cut.probability, len(cut.events), listed(cut.events, 60))
         for rank, cut in enumerate(islice(cuts.ranked(), limit), 1)
     ]
     rest = cuts.count() - len(rows)

@@ -172,8 +172,8 @@ class Source:
             notes.append(f"Estimated by sampling; the failure probability's 95% interval is {low} to {high}.")
         elif result.method != "exact":
             notes.append(
-                f"Approximate, by {result.method.upper()} with the partition {result.partition!r}; the error of "
-                "approximating the limit states is not known."
+                f"Approximate, by {result.method.upper()} with the partition {result.partition!r}; "
+                "the error of approximating the limit states is not known."
             )
         if self.is_levels and result.left_out:
             notes.append(f"Routes of probability {figure(result.left_out)} were not analysed.")
@@ -224,8 +224,8 @@ class Source:
             if is_a(subject, dotted):
                 return views
         raise InputError(
-            f"There is no picture of {type(subject).__name__}. Give a model or its file, a system, an event tree, "
-            "a system of events, a list of subsystems, or a result such as a sweep."
+            f"There is no picture of {type(subject).__name__}. Give a model or its file, a system, "
+            "an event tree, a system of events, a list of subsystems, or a result such as a sweep."
         )
 
     def _views_of(self, model: Model) -> tuple[str, ...]:

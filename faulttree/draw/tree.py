@@ -15,20 +15,21 @@ from eosa.budget import checkpoint
 from faulttree.analysis.system import System
 from faulttree.draw.choices import Choices
 from faulttree.draw.highlights import Highlights, highlights_of, listed
-from faulttree.draw.lettering import LEADING, counted, figure, width_of, wrap
+from faulttree.draw.lettering import LEADING, counted, figure, widest, width_of, wrap
 from faulttree.draw.palette import FAINT, GREY, INK, PALE, RED, WHITE, tint
 from faulttree.draw.pictures import Picture
 from faulttree.draw.scene import DASHED, Box, Pen, Point, Scene
 from faulttree.draw.symbols import HEIGHT, MEANINGS, draw_symbol, input_depth
-from faulttree.draw.tree_facts import TreeFacts, failed_nodes, is_undeveloped, tree_of
+from faulttree.draw.tree_facts import TreeFacts, causes, failed_nodes, is_undeveloped, tree_of
 from faulttree.draw.tree_pages import Paging, Slot, arrange
-from faulttree.model.nodes import Gate, HouseEvent, walk
+from faulttree.model.nodes import Gate, HouseEvent, Node, walk
 
-__all__ = ["MOST_PAGES", "draw_tree"]
+__all__ = ["draw_tree"]
 
-MOST_PAGES = 300
+_MOST_PAGES = 300
 _USUAL_BOXES, _BOXES_ON_A_PAGE, _MOST_BOXES = 60, 45, 2000
-_WIDTH, _GAP, _PADDING, _STEM, _DROP = 100.0, 14.0, 4.0, 7.0, 9.0
+_ACROSS = 23.0  # the width of a page, for each box that it may hold
+_WIDTH, _NARROW, _GAP, _PADDING, _STEM, _DROP = 100.0, 76.0, 14.0, 4.0, 10.0, 9.0
 _TYPE, _SMALL = 8.5, 7.5
 _PLAIN, _FAILED = Pen(INK, 1.0), Pen(RED, 2.2)
 _DOT_SHAPES = {
@@ -37,6 +38,7 @@ _DOT_SHAPES = {
     "undeveloped": "diamond",
     "transfer": "triangle",
     "and": "invtrapezium",
+    "not": "invtriangle",
 }
 
 
@@ -57,7 +59,7 @@ class _Wording(NamedTuple):
         return LEADING * _SMALL * len(self.figures) + _PADDING if self.figures else 0.0
 
 
-def draw_tree(systems: Sequence[System], choices: Choices, *, most_pages: int = MOST_PAGES) -> Picture:
+def draw_tree(systems: Sequence[System], choices: Choices, *, most_pages: int = _MOST_PAGES) -> Picture:
     """Draw the first of the systems or, on pages, all of them."""
     others = [] if choices.pages else [system.name for system in systems[1:]]
     trees: list[_Tree] = []
@@ -86,21 +88,32 @@ class _Tree:
         self.facts: TreeFacts = tree_of(system, choices, self.marks.failed)
         top, self._before = self.facts.top, before
         self.failed = set() if self.marks.failed is None else failed_nodes([top], self.marks.failed)
-        usual = _BOXES_ON_A_PAGE if choices.pages else _USUAL_BOXES if choices.depth is None else 400
-        if system.top is None:  # the limit has counted cut sets
-            limit = usual if choices.pages or choices.limit is None else _MOST_BOXES
-        else:
-            limit = choices.at_most(usual, _MOST_BOXES)
+        limit = _BOXES_ON_A_PAGE if choices.pages else _USUAL_BOXES * (2 if self.failed else 1)
+        if not choices.pages and (choices.depth or system.top is None):
+            limit = _MOST_BOXES // 5
+        if system.top is not None:  # or else the limit has counted cut sets
+            limit = choices.at_most(limit, _MOST_BOXES)
+        self._width = _WIDTH if any(map(_needs_room, walk(top))) else _NARROW
+        across = max(4, int(_ACROSS * limit / (self._width + _GAP)))
         self.paging = Paging(
-            [top], limit=limit, depth=choices.depth, most_pages=most_pages, first=self.failed
+            [top],
+            limit=limit,
+            columns=across // 2 if self.failed and not (choices.pages or choices.limit) else across,
+            depth=choices.depth,
+            most_pages=most_pages,
+            first=causes(top, self.failed),
         )
-        columns = min(self.paging.columns, max(9, limit // 12))
-        self.pages = [arrange(roots, columns) for roots in self.paging.pages]
+        readable = min(across, max(int(_USUAL_BOXES * _ACROSS / (self._width + _GAP)), limit // 30))
+        readable = readable if system.top is not None else max(8, len(self.paging.pages[0][0].below))
+        self.pages = [arrange(roots, readable) for roots in self.paging.pages]
         slots = [slot for page in self.pages for slot in page]
-        targets = dict.fromkeys(
-            slot.key for slot in slots if slot.is_transfer and slot.key in self.paging.homes
-        )
-        self.numbers = {key: number for number, key in enumerate(targets, 1)}
+        self._last_failed: dict[int, int] = {}
+        self._origins: dict[tuple[int, int], int] = {}
+        for number, page in enumerate(self.pages, 1):
+            for slot in page:
+                if slot.is_transfer and slot.key in self.paging.homes:
+                    self._origins.setdefault(slot.key, number)
+        self.numbers = {key: number for number, key in enumerate(self._origins, 1)}
         self._explain(slots, choices)
 
     def _explain(self, slots: Sequence[Slot], choices: Choices) -> None:
@@ -118,10 +131,11 @@ class _Tree:
         if any(slot.is_transfer and slot.key not in self.numbers for slot in slots):
             gates = sum(isinstance(node, Gate) and bool(node.inputs) for node in walk(facts.top))
             drawn = len({id(slot.node) for slot in slots if slot.below})
-            more = "'faulttree draw --pages' draws" if not choices.pages else "A greater --limit draws"
+            more = "'faulttree draw --pages" + " --limit 200" * choices.pages + "' draws"
             facts.left_out.append(
                 f"{facts.system.name} is cut short at the dashed triangles, with {drawn:,} of its "
-                f"{counted(gates, 'gate')} drawn. {more} more on linked pages, and --top NAME starts from any gate."
+                f"{counted(gates, 'gate')} drawn. {more} more on linked pages, "
+                "and --top NAME starts from any gate."
             )
 
     def symbol(self, slot: Slot) -> str | None:
@@ -151,7 +165,7 @@ class _Tree:
         return f"{node.k}/{len(node.inputs)}" if isinstance(node, Gate) and kind == "atleast" else ""
 
     def wording(self, slot: Slot) -> _Wording:
-        node, room = slot.node, _WIDTH - 2 * _PADDING
+        node, room = slot.node, self._width - 2 * _PADDING
         if slot.start and isinstance(node, Gate):
             text = counted(len(node.inputs) - slot.start, "more input")
             return _Wording(
@@ -170,7 +184,11 @@ class _Tree:
 
     def has_failed(self, slot: Slot) -> bool:
         if slot.start and isinstance(slot.node, Gate) and self.failed:
-            return any(id(node) in self.failed for node in slot.node.inputs[slot.start :])
+            gate = slot.node
+            if id(gate) not in self._last_failed:
+                places = (place for place, node in enumerate(gate.inputs) if id(node) in self.failed)
+                self._last_failed[id(gate)] = max(places, default=-1)
+            return slot.start <= self._last_failed[id(gate)]
         return id(slot.node) in self.failed
 
     def scenes(self) -> list[Scene]:
@@ -188,8 +206,8 @@ class _Tree:
         tops = [0.0, *accumulate(height + _STEM + HEIGHT + 3 * _DROP for height in heights)]
         boxes = {}
         for slot in slots:
-            x, y = slot.x * (_WIDTH + _GAP), tops[slot.row]
-            boxes[slot] = Box(x - _WIDTH / 2, y, x + _WIDTH / 2, y + heights[slot.row])
+            x, y = slot.x * (self._width + _GAP), tops[slot.row]
+            boxes[slot] = Box(x - self._width / 2, y, x + self._width / 2, y + heights[slot.row])
         for heavy in (False, True):
             for slot in slots:
                 self._connect(scene, slot, boxes, heavy)
@@ -203,17 +221,23 @@ class _Tree:
         return scene
 
     def _connect(self, scene: Scene, slot: Slot, boxes: dict[Slot, Box], heavy: bool) -> None:
-        kind, box = self.symbol(slot), boxes[slot]
-        x, start = box.centre[0], box.bottom + _STEM + (input_depth(kind) if kind else 0)
+        """Join a gate to its inputs; if `heavy`, only to those that have failed."""
+        pen, kind, box = _FAILED if heavy else _PLAIN, self.symbol(slot), boxes[slot]
+        stops = [box.centre[0]]
         for column in slot.columns:
-            bus, rail = boxes[column[0]].top - _DROP, boxes[column[0]].left - _GAP / 2
-            for child in column:
-                if self.has_failed(child) == heavy:
-                    end, top = boxes[child].centre[0], boxes[child].top
-                    way = [(end, bus)]
-                    if child is not column[0]:
-                        way = [(rail, bus), (rail, top - _DROP), (end, top - _DROP)]
-                    scene.line([(x, start), (x, bus), *way, (end, top)], _FAILED if heavy else _PLAIN, "wire")
+            x, bus = boxes[column[0]].centre[0], boxes[column[0]].top - _DROP
+            rail = boxes[column[0]].left - _GAP / 2
+            levels = [boxes[child].top - _DROP for child in column if not heavy or self.has_failed(child)]
+            for y in levels:
+                scene.line([*[(rail, y)] * (y > bus), (x, y), (x, y + _DROP)], pen, "wire")
+                stops.append(rail if y > bus else x)
+            if levels and levels[-1] > bus:
+                scene.line([(rail, bus), (rail, levels[-1])], pen, "wire")
+        if len(stops) > 1:
+            start = box.bottom + _STEM + (input_depth(kind) if kind else 0)
+            scene.line([(stops[0], start), (stops[0], bus)], pen, "wire")
+            reach = pen.width / 2  # squares the corners
+            scene.line([(min(stops) - reach, bus), (max(stops) + reach, bus)], pen, "wire")
 
     def _node(self, scene: Scene, slot: Slot, box: Box, wording: _Wording, number: int) -> None:
         node, kind, x = slot.node, self.symbol(slot), box.centre[0]
@@ -251,20 +275,20 @@ class _Tree:
     def _transfer_out(self, scene: Scene, slot: Slot, top: Point, number: int) -> None:
         """Mark a gate to which transfers lead: a triangle at its side, linked to the first of them."""
         x, y = top
-        origin = next(
-            page
-            for page, slots in enumerate(self.pages, 1)
-            if any(other.is_transfer and other.key == slot.key for other in slots)
-        )
+        origin = self._origins[slot.key]
         text = str(self.numbers[slot.key])
         with scene.group("transfer-out", page=self._link(origin, number)):
-            scene.line(
-                [(x, y - _STEM / 2), (x + 22, y - _STEM / 2), (x + 22, y + 10), (x + 28.4, y + 10)], _PLAIN
-            )
-            draw_symbol(scene, "transfer", (x + 35, y - 1), Pen(fill=WHITE), 0.8)
-            scene.text((x + 35, y + 16.5), text, min(_SMALL, 15 / width_of(text, 1)))
+            scene.line([(x, y - _STEM / 2), (x + 30, y - _STEM / 2), (x + 30, y)], _PLAIN, "wire")
+            draw_symbol(scene, "transfer", (x + 30, y), Pen(fill=WHITE), 0.7)
+            scene.text((x + 30, y + 16), text, min(_SMALL, 13 / width_of(text, 1)))
             if origin != number:
-                scene.text((x + 35, y + 29), f"p. {self._before + origin}", _SMALL, colour=GREY)
+                scene.text((x + 30.5, y + 28), f"p. {self._before + origin}", 7, colour=GREY)
+
+
+def _needs_room(node: Node) -> bool:
+    name = "" if node.name is None else str(node.name)
+    words = name.split() if len(name) > 7 else []
+    return bool(node.label) or len(name) > 24 or widest(words, _TYPE, bold=True) > _NARROW - 2 * _PADDING
 
 
 def _describe(scene: Scene, box: Box, wording: _Wording, pen: Pen) -> None:

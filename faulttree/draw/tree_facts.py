@@ -16,9 +16,9 @@ from faulttree.draw.choices import Choices
 from faulttree.draw.lettering import counted
 from faulttree.model.nodes import Event, Gate, HouseEvent, Node, walk
 
-__all__ = ["TreeFacts", "failed_nodes", "is_undeveloped", "tree_of"]
+__all__ = ["TreeFacts", "causes", "failed_nodes", "is_undeveloped", "tree_of"]
 
-_USUAL_SETS, _MOST_SETS = 6, 500
+_USUAL_SETS, _MOST_SETS = 8, 500
 _MOST_NODES = 4_000_000
 _UNDEVELOPED = ("flavor", "undeveloped")
 
@@ -86,6 +86,24 @@ def failed_nodes(tops: Sequence[Node], failed: Set[Hashable]) -> set[int]:
     return holding
 
 
+def causes(top: Node, holding: Set[int]) -> set[int]:
+    """Return the identities of just enough gates to show why the top holds."""
+    costs: dict[int, float] = {}
+    needed: dict[int, list[Node]] = {}
+    for node in walk(top):
+        if isinstance(node, Gate) and id(node) in holding:
+            held = [child for child in node.inputs if id(child) in holding]
+            held.sort(key=lambda child: costs.get(id(child), 0))
+            needed[id(node)] = held[: 1 if node.kind == "or" else node.k]
+            costs[id(node)] = len(node.inputs) + sum(costs.get(id(child), 0.0) for child in needed[id(node)])
+    found, stack = set(), [top]
+    while stack:
+        if (key := id(stack.pop())) in needed and key not in found:
+            found.add(key)
+            stack += needed[key]
+    return found
+
+
 def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> TreeFacts:
     coherent = hasattr(system, "graph") or system.diagram().monotone
     family = system.minimal_cut_sets() if coherent else system.prime_implicants()
@@ -111,7 +129,7 @@ def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> Tree
     others = []
     if rest or family.truncated:
         name = f"other {noun}s" if family.truncated else counted(rest, f"other {noun}")
-        others = [Event(_Rest(name), attributes=[_UNDEVELOPED])]
+        others = [Event(_Rest(name), attributes=dict([_UNDEVELOPED]))]
     facts = TreeFacts(system, Gate.of("or", [*inputs, *others], name=system.name))
     kind = "minimal cut set" if coherent else "prime implicant"
     if not others:
@@ -124,7 +142,8 @@ def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> Tree
         share = f" Those drawn account for {drawn:.4g} of the failure probability {whole:.4g}."
     facts.left_out.append(
         f"Drawn from {len(sets):,} of the {counted(family.count(), kind)}{' found' * family.truncated}, "
-        f"likeliest first; the others are left out.{share} --limit draws more; 'faulttree cutsets' lists them."
+        f"likeliest first; the others are left out.{share} "
+        "--limit draws more; 'faulttree cutsets' lists them."
     )
     return facts
 

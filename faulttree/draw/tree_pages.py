@@ -14,8 +14,8 @@ from faulttree.model.nodes import Gate, Node
 
 __all__ = ["Paging", "Slot", "arrange"]
 
-_USUAL_STACK, _TALLEST_STACK = 3, 8
-_BOXES_PER_COLUMN = 5
+_USUAL_STACK, _TALLEST_STACK = 3, 4
+_BOXES_PER_LEVEL = 7
 
 
 @dataclass(eq=False)
@@ -56,12 +56,12 @@ class Paging:
 
     Parameters
     ----------
-    limit
-        The most boxes on a page.
+    limit, columns
+        The most boxes on a page, and the most side by side unless the whole tree is within the limit.
     depth
-        The most levels of gates on a page.
+        The most levels of gates on a page; by default what suits its width, if the tree must be cut.
     first
-        The identities of the gates to develop before others.
+        The identities of the gates to develop before others, and however wide or deep that makes a page.
 
     Attributes
     ----------
@@ -72,10 +72,18 @@ class Paging:
     """
 
     def __init__(
-        self, tops: Sequence[Node], *, limit: int, depth: int | None, most_pages: int, first: Set[int]
+        self,
+        tops: Sequence[Node],
+        *,
+        limit: int,
+        columns: int,
+        depth: int | None,
+        most_pages: int,
+        first: Set[int],
     ) -> None:
-        self.limit, self.columns = max(limit, 3), max(4, limit // _BOXES_PER_COLUMN)
-        self._depth, self._first = depth or math.inf, first
+        self.limit, self.columns = max(limit, 3), columns
+        self._depth, self._first = depth, first
+        self._levels = max(3, limit // _BOXES_PER_LEVEL)
         self.pages: list[list[Slot]] = []
         self.homes: dict[tuple[int, int], int] = {}
         waiting = deque(Slot(top) for top in tops)
@@ -96,7 +104,7 @@ class Paging:
         while waiting:
             root = waiting[0]
             if root.key not in self.homes:
-                whole = not roots and self._grow(root, boxes, math.inf, whole=True)
+                whole = not (roots or self.pages) and self._grow(root, boxes, math.inf, whole=True)
                 if not (whole or self._grow(root, boxes, columns, whole=bool(roots))):
                     break
                 roots.append(root)
@@ -118,7 +126,10 @@ class Paging:
             gate = slot.node
             if not (isinstance(gate, Gate) and gate.inputs) or slot.key in self.homes:
                 continue
-            if slot.level >= self._depth and not _is_negated_event(gate):
+            deepest = self._depth or (
+                math.inf if columns == math.inf or id(gate) in self._first else self._levels
+            )
+            if slot.level >= deepest and not _is_negated_event(gate):
                 continue
             count = len(gate.inputs) - slot.start
             if slot is root and not whole:
@@ -126,7 +137,8 @@ class Paging:
             wider = _stacks(count, _USUAL_STACK)
             if parent is not None:
                 wider += _stacks(ends[parent] - 1, _USUAL_STACK) - _stacks(ends[parent], _USUAL_STACK)
-            if (count > boxes or wider > columns) and (whole or not _is_negated_event(gate)):
+            fits = count <= boxes and (wider <= columns or id(gate) in self._first)
+            if not fits and (whole or not _is_negated_event(gate)):
                 if not whole:
                     continue
                 for undone in developed:
@@ -175,7 +187,7 @@ def _ends(slot: Slot) -> int:
 
 
 def _stacks(count: int, height: int) -> int:
-    return min(count, max(2, math.ceil(count / height)))
+    return min(count, max(2, math.ceil(count / max(height, math.isqrt(count) * (height > 1) // 2))))
 
 
 def _columns(slot: Slot, height: int) -> list[list[Slot]]:

@@ -17,30 +17,30 @@ from faulttree.draw.lettering import counted, figure, unit, widest, wrap
 from faulttree.draw.mode_words import figures_of
 from faulttree.draw.palette import BLUE, FAINT, GREY, INK, PALE, SERIES, WHITE
 from faulttree.draw.pictures import Picture
-from faulttree.draw.scene import Box, Pen, Point, Scene
+from faulttree.draw.scene import Anchor, Box, Pen, Point, Scene
 
 __all__ = ["draw_venn"]
 
 _USUAL_REGIONS, _MOST_REGIONS, _MOST_SPLITS = 20, 256, 4000
-_RADIUS = 112.0
+_RADIUS = 124.0
 _TYPE, _ROW, _COLUMN, _BAR = 8.5, 17.0, 17.0, 190.0
 _DASHES = ((), (7.0, 3.0), (1.5, 2.5))
 # For one, two and three circles: their centres, and where the text of each region stands.
 _CENTRES: dict[int, list[Point]] = {
     1: [(0, 0)],
-    2: [(-56, 0), (56, 0)],
-    3: [(-56, -32), (56, -32), (0, 65)],
+    2: [(-62, 0), (62, 0)],
+    3: [(-62, -36), (62, -36), (0, 72)],
 }
 _PLACES: dict[int, dict[str, Point]] = {
     1: {"A": (0, 0)},
-    2: {"A": (-110, 0), "B": (110, 0), "AB": (0, 0)},
+    2: {"A": (-122, 0), "B": (122, 0), "AB": (0, 0)},
     3: {
-        "A": (-110, -58),
-        "B": (110, -58),
-        "C": (0, 122),
-        "AB": (0, -70),
-        "AC": (-68, 47),
-        "BC": (68, 47),
+        "A": (-122, -66),
+        "B": (122, -66),
+        "C": (0, 136),
+        "AB": (0, -78),
+        "AC": (-74, 52),
+        "BC": (74, 52),
         "ABC": (0, -4),
     },
 }
@@ -58,7 +58,7 @@ def draw_venn(whole: Subsystem, parts: Sequence[Subsystem], choices: Choices, *,
     lettered, scene = dict(zip(ascii_uppercase, parts, strict=False)), Scene()
     if len(parts) <= len(_CENTRES):
         regions, _ = _regions(whole, lettered, 2 ** len(parts))
-        _circles(scene, "".join(lettered), regions, base)
+        _circles(scene, lettered, regions, base)
         notes.append("Areas are not to scale.")
     else:
         regions, rest = _regions(whole, lettered, choices.at_most(_USUAL_REGIONS, _MOST_REGIONS))
@@ -93,24 +93,26 @@ def _regions(
     return regions, [entry[-1] for entry in heap]
 
 
-def _circles(scene: Scene, letters: str, regions: dict[str, Subsystem], base: float) -> None:
+def _circles(scene: Scene, letters: dict[str, Subsystem], regions: dict[str, Subsystem], base: float) -> None:
     centres = _CENTRES[len(letters)]
     frame = Box(
-        -220, centres[0][1] - _RADIUS - 16, 220, centres[-1][1] + _RADIUS + 30 * (len(letters) < 3) + 16
+        -230, centres[0][1] - _RADIUS - 16, 230, centres[-1][1] + _RADIUS + 30 * (len(letters) < 3) + 16
     )
     scene.rectangle(frame, Pen(GREY, 0.7), radius=5)
     for centre, colour in zip(centres, SERIES, strict=False):
         scene.circle(centre, _RADIUS, Pen(None, fill=colour, opacity=0.11))
     for letter, (x, y), colour, dash in zip(letters, centres, SERIES, _DASHES, strict=False):
         scene.circle((x, y), _RADIUS, Pen(colour, 1.5, dash=dash), "subsystem")
-        across, down = (0.74, 0.8) if letter == "C" else (0.8 if letter == "B" else -0.8, -0.8)
-        scene.text(
-            (x + across * (_RADIUS + 3), y + down * (_RADIUS + 3)), letter, 13, bold=True, colour=colour
-        )
+        side, down = (-1 if letter == "A" else 1), (1 if letter == "C" else -1)
+        anchor: Anchor = "end" if side < 0 else "start"
+        x, y = x + side * 0.76 * _RADIUS, y + down * (0.86 if down > 0 else 0.78) * _RADIUS
+        scene.text((x, y - 7), letter, 13, bold=True, anchor=anchor, colour=colour)
+        if len(lines := wrap(letters[letter].name, 62, _TYPE)) == 1:  # a longer one stands in the list only
+            scene.text((x + side * 8 * (down < 0), y + 7), lines, _TYPE, anchor=anchor)
     for name, at in {**_PLACES[len(letters)], "": (frame.left + 52, frame.bottom - 30)}.items():
         lines = figures_of(regions[name], base) if name in regions else ["no mode"]
         lines = lines if name else ["in none:", *lines]
-        size = min(_TYPE, 70 / widest(lines, 1))
+        size = min(_TYPE, 68 / widest(lines, 1))
         with scene.group("region", tip=" and ".join(name) + " only" if name else "in none"):
             scene.text(at, lines, size, colour=INK if name in regions else GREY)
 
