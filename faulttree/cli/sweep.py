@@ -30,6 +30,9 @@ def configure(parser: ArgumentParser) -> None:
         metavar="NAME[=LOW:HIGH]",
         help="solve for this parameter at each point, to keep the target or else the present reliability",
     )
+    parser.add_argument(
+        "--plot", metavar="FILE", help="also plot redundancy and robustness, as SVG, PNG or PDF"
+    )
     add_design(parser)
 
 
@@ -38,6 +41,12 @@ def run(arguments: Namespace) -> None:
         raise InputError("A target needs --hold, the parameter that is to keep it.")
     values, (hold, bounds) = by_name(arguments.vary, "--vary"), arguments.hold or (None, None)
     build = load_parametric(arguments)
+    if arguments.plot:
+        from faulttree.draw.pictures import format_of
+        from faulttree.formats.output import check_output
+
+        format_of(arguments.plot)
+        check_output(arguments.plot, inputs=arguments.inputs)
     result = sweep(
         build,
         values,
@@ -62,6 +71,10 @@ def run(arguments: Namespace) -> None:
         rows = [row[:-1] for row in table.rows]
         table = Table(table.title, table.columns[:-1], rows, "--csv and --json give the note on each point.")
     emit(arguments, record, [table])
+    if arguments.plot:
+        from faulttree.draw.views import picture
+
+        picture(result).save(arguments.plot, inputs=arguments.inputs)
 
 
 def _values(text: str) -> tuple[str, tuple[float, ...]]:

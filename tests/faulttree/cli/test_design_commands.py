@@ -74,6 +74,13 @@ def test_sweep_takes_even_and_logarithmic_ranges_in_a_grid(tmp_path):
     assert (table[4]["pump_a.probability"], table[4]["pump_b.probability"]) == ("0.2", "0.001")
 
 
+def test_sweep_plots_its_curves(tmp_path):
+    assert (
+        command("sweep piles-5.toml --vary corner=0.929:0.95:4 --hold centre --plot curves.svg").status == 0
+    )
+    assert "robustness" in (tmp_path / "curves.svg").read_text(encoding="utf-8").lower()
+
+
 def test_compare_warns_when_reliabilities_differ_and_can_make_them_equal():
     outcome = command("compare cooling.toml piles-5.toml two-bars.toml --json")
     assert not outcome.json["comparable"] and outcome.err.count("do not rank") == 1
@@ -106,6 +113,7 @@ def test_compare_tells_designs_of_one_name_apart_by_their_files():
         ("sweep piles-5.toml --vary centre=0.5 --reliability 0.9", "--hold"),
         ("sweep piles-5.toml --vary centre=0.5,1.5", "At centre = 1.5"),
         ("sweep piles-5.toml --vary centre=0.5 --measure weight", "no measure or parameter 'weight'"),
+        ("sweep piles-5.toml --vary centre=0.5 --plot curves.doc", "curves.doc"),
         ("compare cooling.toml", "at least two"),
         ("compare cooling.toml piles-5.toml --reliability 0.9", "go together"),
         ("compare piles-5.toml cooling.toml --vary corner --beta 2", "cooling.toml"),
