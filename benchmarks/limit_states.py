@@ -13,6 +13,7 @@ import resource
 import sys
 import time
 import warnings
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -86,17 +87,32 @@ def speed():
         "sampling to 1%": {"method": "sampling", "cov": 0.01},
         "Latin hypercube to 1%": {"method": "sampling", "cov": 0.01, "scheme": "latin-hypercube"},
     }
-    ours = {name: seconds(lambda o=options: model.analyze(**o), 3) for name, options in jobs.items()}
+    for options in jobs.values():
+        model.analyze(**options)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     form, sampling = peer_runs(model)
-    peer_form, peer_sampling = seconds(form, 5), seconds(sampling, 1)
-    peers = [peer_form, peer_form, peer_sampling, peer_sampling]
+    # The check's length depends on the seed and the machine's speed drifts, so take turns over many seeds.
+    ours, peers = {}, []
+    for (name, options), peer in zip(jobs.items(), [form, form, sampling, sampling], strict=True):
+        turns = [
+            (
+                seconds(partial(model.analyze, seed=seed, **options), 2),
+                seconds(peer, 2 if peer is form else 1),
+            )
+            for seed in range(20 if peer is form else 1)
+        ]
+        mine, theirs = (
+            (float(np.mean([t for t, _ in runs])), runs[0][1]) for runs in zip(*turns, strict=True)
+        )
+        ours[name] = mine
+        peers.append(theirs)
     rows = [
         (name, result.failure_probability, peer, round(spent, 4), round(theirs, 4), round(spent / theirs, 2))
         for (name, (spent, result)), (theirs, peer) in zip(ours.items(), peers, strict=True)
     ]
     note = (
-        "Target: a ratio of at most 1, within 1 GB. OpenTURNS makes no check, and samples by Monte Carlo. "
+        "Target: a ratio of at most 1, within 1 GB. FORM's times are means over 20 seeds. "
+        "OpenTURNS makes no check, and samples by Monte Carlo. "
         f"Our peak memory: {peak:.0f} MB."
     )
     columns = ("job", "probability", "OpenTURNS", "seconds", "OpenTURNS_seconds", "ratio")

@@ -97,16 +97,20 @@ class Formula:
         """Evaluate on numbers or arrays, which broadcast. The result is NaN where it is undefined."""
         import numpy as np
 
+        if any(name not in values for name in self.names):
+            self._require(set(values))
+        arrays = {name: np.asarray(values[name], dtype=float) for name in self.names}
         operations = _operations()
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for kind, argument in self.steps:
-                if kind == "number":
+                if kind == "name":
+                    stack.append(arrays[argument])
+                elif kind == "number":
                     stack.append(argument)
-                elif kind == "name":
-                    if argument not in values:
-                        self._require(set(values))
-                    stack.append(np.asarray(values[argument], dtype=float))
+                elif argument == 2:
+                    second = stack.pop()
+                    stack[-1] = operations[kind](stack[-1], second)
                 else:
                     stack[-argument:] = [operations[kind](*stack[-argument:])]
         return np.asarray(stack[0], dtype=float)[()]

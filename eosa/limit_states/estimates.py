@@ -84,19 +84,35 @@ class Sample:
         indices = np.flatnonzero(chosen)
         if not len(indices):
             return self.unseen(failed=bool(self.failed[self.weights.argmax()]))
-        return self._estimate(indices)
+        totals = np.bincount(self.batches[indices], self.weights[indices], self._batch_count)
+        return self.estimate_of(np.asarray(totals, dtype=float))
 
     def tally(self, labels: ArrayLike) -> dict[Any, Estimate]:
         """Estimate the probability of each label seen. Give one label, or one row of them, per point."""
         array = np.asarray(labels)
-        rows = array.reshape(len(array), -1)
-        order = np.lexsort(rows.T)
-        changes = np.flatnonzero((rows[order[1:]] != rows[order[:-1]]).any(axis=1)) + 1
-        result = {}
-        for indices in np.split(order, changes):
-            label = rows[indices[0]].tolist()
-            result[tuple(label) if array.ndim > 1 else label[0]] = self._estimate(indices)
-        return result
+        seen, totals = self.totals(array.reshape(len(array), -1))
+        return {
+            tuple(label) if array.ndim > 1 else label[0]: self.estimate_of(row)
+            for label, row in zip(seen.tolist(), totals, strict=True)
+        }
+
+    def totals(self, labels: NDArray[Any]) -> tuple[NDArray[Any], Array]:
+        """Return the distinct rows of `labels`, one per point, and the weight of each in every batch."""
+        order = np.lexsort(labels.T)
+        changed = np.zeros(len(order), bool)
+        for column in labels.T:
+            ordered = column[order]
+            changed[1:] |= ordered[1:] != ordered[:-1]
+        places, count = np.cumsum(changed), self._batch_count
+        totals = np.bincount(
+            places * count + self.batches[order], self.weights[order], (places[-1] + 1) * count
+        )
+        changed[0] = True
+        return labels[order[changed]], np.asarray(totals.reshape(-1, count), dtype=float)
+
+    def estimate_of(self, totals: Array) -> Estimate:
+        """Return the estimate of an event from its weight in every batch."""
+        return batch_estimate(self._batch_count * totals)
 
     def unseen(self, *, failed: bool) -> Estimate:
         """Return the estimate of a part of failure, or of survival, in which no point fell."""
@@ -106,11 +122,6 @@ class Sample:
     def _batch_count(self) -> int:
         return int(self.batches.max()) + 1
 
-    def _estimate(self, indices: NDArray[np.intp]) -> Estimate:
-        count = self._batch_count
-        totals = np.bincount(self.batches[indices], self.weights[indices], count)
-        return batch_estimate(np.asarray(count * totals, dtype=float))
-
 
 def batch_estimate(totals: Array, least_error: float = 0.0) -> Estimate:
     """Return the mean of independent unbiased estimates, with an interval from their spread.
@@ -118,11 +129,13 @@ def batch_estimate(totals: Array, least_error: float = 0.0) -> Estimate:
     Student's interval is taken on the log-odds, since a small estimate is skewed. With few hits
     it is widened to the Poisson interval of a count with the same coefficient of variation.
     """
-    mean = min(float(totals.mean()), 1.0)
+    count = len(totals)
+    mean = min(float(totals.sum()) / count, 1.0)
     if mean in (0.0, 1.0):
         return Estimate(mean, 0.0, (mean, mean))
-    cov = max(float((totals / mean).std(ddof=1)) / math.sqrt(len(totals)), least_error / mean)
-    reach = float(special.stdtrit(len(totals) - 1, 0.975)) * cov / (1 - mean)
+    offsets = (totals - totals.sum() / count) / mean
+    cov = max(math.sqrt(offsets @ offsets / (count - 1) / count), least_error / mean)
+    reach = float(special.stdtrit(count - 1, 0.975)) * cov / (1 - mean)
     low, high = special.expit(special.logit(mean) + np.array([-reach, reach]))
     if cov**2 * _FEW_HITS > 1:
         hits = cov**-2

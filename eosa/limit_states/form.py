@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -21,6 +21,7 @@ __all__ = ["DesignPoint", "Surface", "find_design_point"]
 
 _STEP = 1e-4
 _ON_SURFACE, _ALIGNED, _NEARLY_ALIGNED = 1e-9, 1e-8, 1e-4
+_ARRIVED = 0.01
 _ITERATIONS = 40
 _RESTARTS = 6
 _RAYS, _MOST_AXES = 64, 200
@@ -163,7 +164,7 @@ def _explore(surface: Surface, first: _Plane, at_origin: float) -> list[_Plane]:
             starts = starts[math.copysign(1, plane.beta) * (starts @ plane.direction - plane.beta) < -0.5]
         if not len(starts) or fruitless == _FRUITLESS_SEARCHES:
             break
-        result, starts = _search(surface, starts[0], at_origin), starts[1:]
+        result, starts = _search(surface, starts[0], at_origin, found), starts[1:]
         if result and all(
             result.direction @ plane.direction < 0.995 or abs(result.beta - plane.beta) > 0.1
             for plane in found
@@ -189,32 +190,39 @@ def _crossings(surface: Surface, at_origin: float, reach: float, extra: Array | 
     return np.asarray((rays[hit] * first[:, None])[np.argsort(first, kind="stable")])
 
 
-def _search(surface: Surface, start: Array, at_origin: float) -> _Plane | None:
+def _search(surface: Surface, start: Array, at_origin: float, known: Sequence[_Plane] = ()) -> _Plane | None:
     """Run the quick search, and finish with the sturdier one where strong curvature makes it crawl."""
-    point, plane = _iterate(surface, start)
+    point, plane = _iterate(surface, start, known)
     if plane is None and point is not start:
         plane = _minimise(surface, point)
     # A plane that puts the origin on the wrong side belongs to the far side of a region.
     return None if plane is None or plane.beta * np.sign(at_origin) < -_NEARLY_ALIGNED else plane
 
 
-def _iterate(surface: Surface, point: Array) -> tuple[Array, _Plane | None]:
-    """Take Hasofer-Lind-Rackwitz-Fiessler steps, shortened until Zhang and Der Kiureghian's merit falls."""
+def _iterate(surface: Surface, point: Array, known: Sequence[_Plane]) -> tuple[Array, _Plane | None]:
+    """Take Hasofer-Lind-Rackwitz-Fiessler steps, shortened until Zhang and Der Kiureghian's merit falls.
+
+    A search that arrives at a `known` design point stops there.
+    """
     value, gradient = surface.linearise(point)
     for _ in range(_ITERATIONS):
         checkpoint()
-        size = math.hypot(*gradient)
+        for plane in known:
+            if math.dist(point, plane.beta * plane.direction) < _ARRIVED:
+                return point, plane
+        size = math.hypot(*gradient.tolist())
         if not (0 < size < math.inf and math.isfinite(value)):
             break
         direction = -gradient / size
         beta = float(direction @ point) + value / size
         step = beta * direction - point
-        if abs(value / size) <= _ON_SURFACE * max(1, abs(beta)) and step @ step <= _ALIGNED**2:
+        distance, stride = math.sqrt(point @ point), math.sqrt(step @ step)
+        if abs(value / size) <= _ON_SURFACE * max(1, abs(beta)) and stride <= _ALIGNED:
             return point, _Plane(beta, direction)
-        penalty = 2 * max(math.sqrt(point @ point), min(abs(beta), 10), 0.1) / size
-        merit = point @ point / 2 + penalty * abs(value)
+        penalty = 2 * max(distance, min(abs(beta), 10), 0.1) / size
+        merit = distance * distance / 2 + penalty * abs(value)
         descent = min(float(point @ step) - penalty * abs(value), 0.0)
-        length = min(1, max(10, math.sqrt(point @ point)) / max(math.sqrt(step @ step), 1))
+        length = min(1, max(10, distance) / max(stride, 1))
         for _ in range(25):
             trial = point + length * step
             value, gradient = surface.linearise(trial)

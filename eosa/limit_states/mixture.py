@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from eosa.limit_states.subset import Score
 from eosa.limit_states.variables import Array
@@ -16,6 +18,8 @@ __all__ = ["Mixture", "fit_mixture"]
 _MOST_CLUSTERS = 12
 _MOST_POINTS = 1200
 _FIT_ROUNDS = 6
+_TERMS_AT_ONCE = 32_000  # these stay in the processor's cache
+_LEAST_LOG = -60.0  # smaller terms would be slow subnormal numbers once divided
 
 
 @dataclass(frozen=True)
@@ -26,39 +30,62 @@ class Mixture:
     spreads: Array
     shares: Array
 
+    def points(self, size: int, random: Generator) -> Array:
+        """Draw `size` points."""
+        counts = random.multinomial(size, self.shares)
+        points = random.standard_normal((size, self.centres.shape[1]))
+        ends = np.cumsum(counts)
+        for part in self._wide:
+            points[ends[part] - counts[part] : ends[part]] *= self.spreads[part]
+        points += np.repeat(self.centres, counts, axis=0)
+        return points
+
     def draw(self, score: Score, size: int, random: Generator) -> tuple[Array, Array]:
         """Draw `size` points; return those in the event and weights that estimate it."""
-        parts = np.repeat(np.arange(len(self.shares)), random.multinomial(size, self.shares))
-        points = random.standard_normal((size, self.centres.shape[1]))
-        points *= self.spreads[parts, None]
-        points += self.centres[parts]
-        hits = points[score(points) <= 0]
+        points = self.points(size, random)
+        hits = points.compress(score(points) <= 0, axis=0)
         return hits, self.weights(hits) / size
 
     def weights(self, points: Array) -> Array:
         """Return the standard normal density over this one."""
-        terms, scale = self._terms(points)
-        return np.asarray(np.exp(-scale) / terms.sum(axis=0))
+        weights, step = np.empty(len(points)), max(_TERMS_AT_ONCE // len(self.shares), 1)
+        for start in range(0, len(points), step):
+            terms, scale = self._terms(points[start : start + step])
+            weights[start : start + step] = np.exp(-scale) / terms.sum(axis=0)
+        return weights
 
-    def memberships(self, points: Array) -> Array:
+    def memberships(self, points: Array) -> NDArray[np.float32]:
         """Return the probability that each part (row) drew each point (column)."""
         terms, _ = self._terms(points)
-        return np.asarray(terms / terms.sum(axis=0))
+        terms /= terms.sum(axis=0)
+        return terms
 
-    def _terms(self, points: Array) -> tuple[Array, Array]:
-        """Return each part's density over the standard one, scaled, and the logarithm of the scale."""
+    @cached_property
+    def _wide(self) -> list[int]:
+        return list(np.flatnonzero(self.spreads > 1).tolist())
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        """The logarithm of each part's density over the standard one, as a row linear in (u, u·u, 1)."""
         precision = self.spreads**-2
-        logs = (self.centres * precision[:, None]) @ points.T
-        logs += (
-            np.log(self.shares)
-            - points.shape[1] * np.log(self.spreads)
-            - precision * (self.centres**2).sum(axis=1) / 2
-        )[:, None]
-        wide = self.spreads > 1
-        logs[wide] += np.outer(1 - precision[wide], np.einsum("ij,ij->i", points, points) / 2)
-        scale = logs.max(axis=0)
-        logs -= scale
-        return np.exp(np.maximum(logs, -700, out=logs), out=logs), scale
+        constant = np.log(self.shares) - self.centres.shape[1] * np.log(self.spreads)
+        constant -= precision * (self.centres**2).sum(axis=1) / 2
+        return np.column_stack([self.centres * precision[:, None], (1 - precision) / 2, constant])
+
+    def _terms(self, points: Array) -> tuple[NDArray[np.float32], Array]:
+        """Return each part's density over the standard one, scaled, and the logarithm of the scale."""
+        rows = np.ones((points.shape[1] + 2, len(points)))
+        rows[:-2] = points.T
+        rows[-2] = np.einsum("ij,ij->j", rows[:-2], rows[:-2])
+        return _scaled(self._coefficients @ rows)
+
+
+def _scaled(logs: Array) -> tuple[NDArray[np.float32], Array]:
+    """Return the exponentials over the greatest of each column, and the logarithm of that one."""
+    scale = logs.max(axis=0)
+    # The greatest term is 1, so single precision leaves seven digits of the sum, at far less cost.
+    terms = np.subtract(logs, scale, out=np.empty(logs.shape, np.float32), casting="same_kind")
+    return np.exp(np.maximum(terms, _LEAST_LOG, out=terms), out=terms), scale
 
 
 def fit_mixture(score: Score, found: Array, hints: Array, size: int, random: Generator) -> Mixture:
@@ -81,10 +108,12 @@ def fit_mixture(score: Score, found: Array, hints: Array, size: int, random: Gen
         if not weights.any():
             break
         weights = weights / weights.max()
-        best = mixture
+        drawn_by = mixture.memberships(points).astype(float)
+        gains = np.ones(len(drawn_by))  # expectation-maximisation on the shares, as factors on the old ones
         for _ in range(3):
-            best = replace(best, shares=_normalised(best.memberships(points) @ weights))
-        mixture = replace(mixture, shares=0.6 * best.shares + 0.4 * mixture.shares)
+            best = _normalised(gains * (drawn_by @ (weights / (gains @ drawn_by))))
+            gains = best / mixture.shares
+        mixture = replace(mixture, shares=0.6 * best + 0.4 * mixture.shares)
         # A few huge weights would put a centre on one noisy point; cutting them spreads the fit.
         cut = np.minimum(weights, weights.mean() * math.sqrt(len(weights)))
         mixture = _join([(mixture, 0.7), (_cluster(points, cut, random), 0.3)])
@@ -100,18 +129,21 @@ def _cluster(points: Array, weights: Array, random: Generator) -> Mixture:
     weights = _normalised(weights)
     # A centre is off by about dimension / points in squared distance, so few points allow few centres.
     count = int(np.clip(2 / (weights @ weights) / points.shape[1], 1, _MOST_CLUSTERS))
+    columns = np.vstack([points.T, np.ones(len(points))])
+    squares = np.einsum("ij,ij->i", points, points)
     seeds, distances = [], np.full(len(points), 1e6)
-    for _ in range(count):
-        chances = np.cumsum(weights * distances)
-        seeds.append(points[np.searchsorted(chances, random.random() * chances[-1])])
-        distances = np.minimum(distances, ((points - seeds[-1]) ** 2).sum(axis=1))
-    mixture = _unit(np.array(seeds), np.ones(count))
+    for draw in random.random(count):
+        chances = (weights * distances).cumsum()
+        seeds.append(chances.searchsorted(draw * chances[-1]))
+        apart = squares + np.append(-2 * points[seeds[-1]], squares[seeds[-1]]) @ columns
+        distances = np.minimum(distances, np.abs(apart))
+    centres, mass = points[seeds], np.ones(count)
     for _ in range(_FIT_ROUNDS):
-        held = mixture.memberships(points) * weights
-        mass = held.sum(axis=1)
-        alive = mass > 1e-9
-        mixture = _unit(held[alive] @ points / mass[alive, None], mass[alive])
-    return _unit(mixture.centres, np.sqrt(mixture.shares))
+        held, _ = _scaled(np.column_stack([centres, np.log(mass) - (centres**2).sum(axis=1) / 2]) @ columns)
+        sums = held @ (columns * (weights / held.sum(axis=0))).T
+        sums = sums[sums[:, -1] > 1e-9]
+        centres, mass = sums[:, :-1] / sums[:, -1:], sums[:, -1]
+    return _unit(centres, np.sqrt(mass))
 
 
 def _unit(centres: Array, shares: Array) -> Mixture:

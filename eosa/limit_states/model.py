@@ -195,7 +195,7 @@ class LimitStateModel:
 
     def system_margin(self, margins: Array) -> Array:
         """Join the limit states' margins into one that is at most 0 just where the system fails."""
-        columns = dict(zip(self.limit_states, np.where(np.isnan(margins), -np.inf, margins).T, strict=True))
+        columns = dict(zip(self.limit_states, np.fmax(margins.T, -np.inf), strict=True))
         stack: list[Array] = []
         for kind, argument, k in self.logic.steps:
             if kind == "name":

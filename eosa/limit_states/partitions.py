@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -32,6 +33,7 @@ __all__ = [
     "divide",
     "event_system",
     "integration_error",
+    "mode_name",
 ]
 
 #: The most limit states that the partition ``independent`` lists the patterns of.
@@ -77,11 +79,9 @@ def divide(normal: JointNormal, joint: Array, partition: str, order: Sequence[in
 def event_system(model: LimitStateModel, failed: NDArray[np.bool_], probabilities: Array) -> EventSystem:
     """Return the modes as a system of events, each named after the limit states that fail in it."""
     names = list(model.limit_states)
-    # Quoting keeps a limit state called "intact", or one with " & " in its name, apart from other modes.
-    spelt = ['"intact"' if name == "intact" else quote(name) for name in names]
     modes = [
         Mode(
-            " & ".join(compress(spelt, row)) or "intact",
+            mode_name(compress(names, row)),
             FAILURE if fails else OPERATIONAL,
             min(probability, 1.0),
             frozenset(compress(names, row)),
@@ -91,6 +91,17 @@ def event_system(model: LimitStateModel, failed: NDArray[np.bool_], probabilitie
         )
     ]
     return EventSystem(modes, name=model.name, components=names)
+
+
+def mode_name(failed: Iterable[str]) -> str:
+    """Return the name of the mode in which these limit states fail."""
+    return " & ".join(map(_spelt, failed)) or "intact"
+
+
+@lru_cache(maxsize=1024)
+def _spelt(name: str) -> str:
+    """Quoting keeps a limit state called "intact", or one with " & " in its name, apart from other modes."""
+    return '"intact"' if name == "intact" else quote(name)
 
 
 def all_patterns(count: int) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from eosa.limit_states.estimates import Estimate, Sample
 from eosa.limit_states.form import DesignPoint
 from eosa.limit_states.sorm import SecondOrder
 from eosa.limit_states.variables import Array
+from eosa.measures import bits_per_unit
 from eosa.systems import EventSystem
 from eosa.table import Table, Tabular
 
@@ -29,11 +30,21 @@ class Check:
         The failure probability that was checked: that of all patterns, whatever the partition.
     sampled
         The sample's failure probability; None if it held no failure, or no survival.
+    modes_differ
+        Whether the sample refutes a limit state's probability, a mode, the redundancy or the robustness,
+        though it confirms the total. False is no proof that they hold: the intervals say how well they do.
+    estimates, mode_estimates, entropy_intervals
+        The sample's own figures, as on a sampled result. Empty unless it agrees and there are
+        several limit states.
     """
 
     agrees: bool
     approximation: float
     sampled: Estimate | None
+    modes_differ: bool = False
+    estimates: Mapping[str, Estimate] = field(default_factory=dict, repr=False, compare=False)
+    mode_estimates: Mapping[Hashable, Estimate] = field(default_factory=dict, repr=False, compare=False)
+    entropy_intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -62,6 +73,8 @@ class LimitStateResult(Tabular):
         The comparison with a sample, also when it led to a change of method. None if none was made.
     sample, estimates, mode_estimates
         From sampling: the weighted points, and the interval of each limit state and each mode.
+    entropy_intervals
+        From sampling: the 95% intervals of ``"redundancy"`` and ``"robustness"``, in bits.
     undefined
         From sampling: the probability that a limit state is undefined, which counts as its failure.
     warnings
@@ -85,6 +98,7 @@ class LimitStateResult(Tabular):
     sample: Sample | None = None
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     mode_estimates: Mapping[Hashable, Estimate] = field(default_factory=dict)
+    entropy_intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     undefined: float | None = None
     warnings: tuple[str, ...] = ()
 
@@ -100,9 +114,11 @@ class LimitStateResult(Tabular):
 
     def to_table(self) -> Table:
         """Return each limit state's index and probability."""
+        sampled = self.check.estimates if self.check else {}
         records = [
             {"name": name, "beta": self.betas[name], "probability": probability}
             | ({"interval": list(self.estimates[name].interval)} if self.estimates else {})
+            | ({"sampled": list(sampled[name].interval)} if sampled else {})
             for name, probability in self.probabilities.items()
         ]
         return Table.from_records("Limit states", records, self._how())
@@ -117,6 +133,27 @@ class LimitStateResult(Tabular):
         return Table(
             "Pairs of limit states", ("first", "second", "correlation", "probability", "dependence"), rows
         )
+
+    def entropies(self, *, base: float = 2) -> Table:
+        """Return the redundancy and the robustness, each with the 95% interval that a sample gives it.
+
+        Under FORM and SORM the interval is that of the check's sample, and None if there is none.
+        """
+        intervals = self.entropy_intervals or (self.check.entropy_intervals if self.check else {})
+        unit = bits_per_unit(base)
+        rows = [
+            (name, value, [end / unit for end in intervals[name]] if intervals else None)
+            for name, value in (
+                ("redundancy", self.modes.redundancy(base=base)),
+                ("robustness", self.modes.robustness(base=base)),
+            )
+        ]
+        if self.sample:
+            return Table("Accuracy of the entropies", ("measure", "value", "interval"), rows)
+        note = (
+            f"The values are {self.method.upper()}'s; 'sampled' is the 95% interval from the check's sample."
+        )
+        return Table("Accuracy of the entropies", ("measure", "value", "sampled"), rows, note)
 
     def importance(self) -> Table:
         """Return the design points: each variable's value and importance factor, where it has any."""
@@ -138,7 +175,9 @@ class LimitStateResult(Tabular):
             return f"{how} that is unchecked."
         low, high = self.check.sampled.interval
         verdict = "confirms" if self.check.agrees else "does not confirm"
-        return f"{how} that a sample {verdict} within 10%: it has the system at {low:.3g} to {high:.3g}."
+        total = "total" if self.partition == "exact" else "total, before it is partitioned,"
+        modes = " It refutes the modes." if self.check.modes_differ else ""
+        return f"{how} whose {total} a sample {verdict} within 10%: it has {low:.3g} to {high:.3g}.{modes}"
 
     def __repr__(self) -> str:
         return f"<LimitStateResult: failure probability {self.failure_probability:.4g}. {self._how()}>"

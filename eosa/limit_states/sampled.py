@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from itertools import compress
+from dataclasses import dataclass, replace
+from itertools import compress, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,24 +18,39 @@ from eosa.limit_states.model import LimitStateModel
 from eosa.limit_states.partitions import all_patterns, event_system
 from eosa.limit_states.results import LimitStateResult
 from eosa.limit_states.sampling import GROUPS, Settings, draw_sample
+from eosa.limit_states.tallies import Tally, count_modes
 from eosa.limit_states.variables import Array
 
-__all__ = ["sample_system", "sampled_result"]
+__all__ = ["sample_system", "sampled_result", "tally_system"]
 
 _TRIAL_POINTS = 200
 _FARTHEST_HINT = 38
 _LOOSE = 0.05  # the coefficient of variation beyond which a group of modes gets a sample of its own
+_VAGUE = 0.15  # the same for a single limit state
+_PART_POINTS = 200_000
 _NEGLIGIBLE = 1e-6
+_NUMBERS_AT_ONCE = 30_000
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Where one of some limit states fails, and the system has failed or has not."""
+
+    states: slice
+    failure: bool
+
+    def holds(self, failed: NDArray[np.bool_], system_failed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return np.asarray(failed[:, self.states].any(axis=1) & (system_failed == self.failure))
 
 
 class _Score:
     """The system's margin, with each limit state measured in its own spread so that units do not matter.
 
-    With `damaged`, the event is instead that some limit state fails and the system does not.
+    With a `part`, the event is instead that part of failure or of survival.
     """
 
-    def __init__(self, model: LimitStateModel, *, damaged: bool = False) -> None:
-        self.model, self.damaged = model, damaged
+    def __init__(self, model: LimitStateModel, part: _Part | None = None) -> None:
+        self.model, self.part = model, part
         trial = model.margins(np.random.default_rng(0).standard_normal((_TRIAL_POINTS, model.dimension)))
         self.scales = np.array([_spread(column[np.isfinite(column)]) for column in trial.T])
 
@@ -43,10 +58,11 @@ class _Score:
         with np.errstate(over="ignore"):
             margins = self.model.margins(points) / self.scales
         system = self.model.system_margin(margins)
-        if not self.damaged:
+        if self.part is None:
             return system
-        weakest = np.where(np.isnan(margins), -np.inf, margins).min(axis=1)
-        return np.asarray(np.maximum(weakest, np.where(system == 0, 1.0, -system)))
+        weakest = np.fmax(margins[:, self.part.states], -np.inf).min(axis=1)
+        side = system if self.part.failure else np.where(system == 0, 1.0, -system)
+        return np.asarray(np.maximum(weakest, side))
 
 
 def sample_system(
@@ -64,37 +80,23 @@ def sampled_result(
 ) -> LimitStateResult:
     """Return the failure probability, and every pattern of limit states, with their intervals."""
     sample = sample_system(model, designs, settings)
-    margins = model.margins(sample.points)
-    failed, undefined = ~(margins > 0), np.isnan(margins)
+    margins = _margins(model, sample.points)
+    undefined = np.isnan(margins)
     notes = [*sample.warnings, *_undefined_notes(model, sample, undefined)]
-    detailed = sample
-    if not model.is_series and sample.failure.probability < 0.5:
-        detailed, failed = _with_damaged_states(model, designs, settings, sample, failed)
+    tally = count_modes(model, *_refined(model, designs, settings, sample, ~(margins > 0)))
 
-    count = len(model.limit_states)
-    seen = detailed.tally(failed)
-    if count <= MAX_EXACT:
-        patterns = all_patterns(count)
+    names = list(model.limit_states)
+    if len(names) <= MAX_EXACT:
+        patterns = all_patterns(len(names))
     else:
-        patterns = np.array(sorted(seen), dtype=bool)
+        patterns = np.array(sorted([name in failed for name in names] for failed in tally.seen))
         notes.append(
-            f"Beyond {MAX_EXACT} limit states only the {len(seen):,} modes seen in the sample are listed, "
-            "so counts and entropies are lower than those of all the modes."
+            f"Beyond {MAX_EXACT} limit states only the {len(patterns):,} modes seen in the sample are "
+            "listed, so counts and entropies are lower than those of all the modes."
         )
-    unseen = {side: detailed.unseen(failed=side) for side in (False, True)}
-    estimates = [
-        seen.get(tuple(row), unseen[fails])
-        for row, fails in zip(patterns.tolist(), model.fails(patterns).tolist(), strict=True)
-    ]
-    probabilities = np.array([estimate.probability for estimate in estimates])
-    modes = event_system(model, patterns, probabilities)
-    by_failed: dict[object, Estimate] = {
-        frozenset(compress(model.limit_states, row)): e for row, e in zip(patterns, estimates, strict=True)
-    }
-    own = {
-        name: unseen[True] if model.is_series and not column.any() else detailed.estimate(column)
-        for name, column in zip(model.limit_states, failed.T, strict=True)
-    }
+    found = (tally.seen.get(frozenset(compress(names, row))) for row in patterns.tolist())
+    probabilities = np.array([estimate.probability if estimate else 0.0 for estimate in found])
+    modes, own = event_system(model, patterns, probabilities), tally.limit_states
     return LimitStateResult(
         method="sampling",
         partition="exact",
@@ -106,44 +108,99 @@ def sampled_result(
         joint=(patterns.T * probabilities) @ patterns,
         sample=sample,
         estimates=own,
-        mode_estimates={mode.name: by_failed[mode.failed] for mode in modes.list_modes()},
+        mode_estimates=tally.by_name(modes),
+        entropy_intervals=tally.entropy_intervals,
         undefined=float(sample.weights[undefined.any(axis=1)].sum()),
         warnings=tuple(notes),
     )
 
 
-def _with_damaged_states(
+def tally_system(
+    model: LimitStateModel, designs: list[DesignPoint], settings: Settings, sample: Sample
+) -> Tally:
+    """Return what a sample of the system says of its modes. The settings are for any further samples."""
+    failed = ~(_margins(model, sample.points) > 0)
+    return count_modes(model, *_refined(model, designs, settings, sample, failed))
+
+
+def _margins(model: LimitStateModel, points: Array) -> Array:
+    """Evaluate in pieces that stay in the processor's cache."""
+    rows = max(_NUMBERS_AT_ONCE // model.dimension, 2000)
+    return np.concatenate([model.margins(points[i : i + rows]) for i in range(0, len(points), rows)])
+
+
+def _refined(
     model: LimitStateModel,
     designs: list[DesignPoint],
     settings: Settings,
     sample: Sample,
     failed: NDArray[np.bool_],
 ) -> tuple[Sample, NDArray[np.bool_]]:
-    """Replace the few points where limit states fail and the system stands by a sample aimed there.
+    """Give the parts of a system that its sample barely reaches a sample of their own.
 
-    The redundancy rests on these modes, which are rare too but lie outside the region of failure.
+    Unless the system is in series, limit states also fail where it stands. The redundancy rests on these
+    damaged states. And a limit state seen on one side only would get a narrow interval about a fraction
+    of its probability.
     """
-    damaged = failed.any(axis=1) & ~sample.failed
-    intact = ~damaged & ~sample.failed
-    if sample.estimate(damaged).cov <= _LOOSE or not intact.any():
+    if model.is_series:
         return sample, failed
-    options = vars(replace(settings, seed=settings.seed + 1, cov=max(settings.cov or 0, _LOOSE / 2)))
-    try:
-        aimed = draw_sample(_Score(model, damaged=True), model.dimension, hints=_hints(designs), **options)
-    except ConvergenceError:
+
+    def aim(part: _Part, options: Settings) -> list[tuple[_Part, Sample]]:
+        try:
+            return [(part, draw_sample(_Score(model, part), model.dimension, hints=hints, **vars(options)))]
+        except ConvergenceError:
+            return []
+
+    hints, damaged = _hints(designs), _Part(slice(None), False)
+    if (
+        sample.failure.probability < 0.5
+        and sample.estimate(damaged.holds(failed, sample.failed)).cov > _LOOSE
+    ):
+        options = replace(settings, seed=settings.seed + 1, cov=max(settings.cov or 0, _LOOSE / 2))
+        for part, aimed in aim(damaged, options):
+            sample, failed = _merged(model, sample, failed, part, aimed)
+    count = len(model.limit_states)
+    if count > MAX_EXACT:
+        return sample, failed
+
+    patterns = all_patterns(count)
+    fails, found = model.fails(patterns), []
+    most = min(settings.max_samples or _PART_POINTS, _PART_POINTS)
+    options = replace(settings, scheme="auto", cov=max(settings.cov or 0, _LOOSE), max_samples=most)
+    for number, (index, side) in enumerate(product(range(count), (False, True))):
+        part = _Part(slice(index, index + 1), side)
+        if (
+            part.holds(patterns, fails).any()
+            and sample.estimate(part.holds(failed, sample.failed)).cov > _VAGUE
+        ):
+            found += aim(part, replace(options, seed=settings.seed + 2 + number))
+    # Where parts overlap, the rarest has the finest points, so it comes last.
+    for part, aimed in sorted(found, key=lambda item: -item[1].failure.probability):
+        sample, failed = _merged(model, sample, failed, part, aimed)
+    return sample, failed
+
+
+def _merged(
+    model: LimitStateModel, sample: Sample, failed: NDArray[np.bool_], part: _Part, aimed: Sample
+) -> tuple[Sample, NDArray[np.bool_]]:
+    """Replace the points in a part by those of a sample aimed at it, keeping the failure probability."""
+    kept = ~part.holds(failed, sample.failed)
+    rest = kept & (sample.failed == part.failure)
+    left = (sample.failure if part.failure else sample.survival).probability - aimed.failure.probability
+    if left <= 0 or not sample.weights[rest].any():
         return sample, failed
     weights = sample.weights.copy()
-    weights[intact] *= max(sample.survival.probability - aimed.failure.probability, 0) / weights[intact].sum()
+    weights[rest] *= left / weights[rest].sum()
     points = aimed.points[aimed.failed]
     merged = replace(
         sample,
-        points=np.concatenate([sample.points[~damaged], points]),
-        weights=np.concatenate([weights[~damaged], aimed.weights[aimed.failed]]),
-        failed=np.concatenate([sample.failed[~damaged], np.zeros(len(points), bool)]),
+        points=np.concatenate([sample.points[kept], points]),
+        weights=np.concatenate([weights[kept], aimed.weights[aimed.failed]]),
+        failed=np.concatenate([sample.failed[kept], np.full(len(points), part.failure)]),
         # Both samples' batches are dealt evenly into groups, which stay independent.
-        batches=np.concatenate([sample.batches[~damaged], aimed.batches[aimed.failed]]) % GROUPS,
+        batches=np.concatenate([sample.batches[kept], aimed.batches[aimed.failed]]) % GROUPS,
     )
-    return merged, np.concatenate([failed[~damaged], ~(model.margins(points) > 0)])
+    return merged, np.concatenate([failed[kept], ~(_margins(model, points) > 0)])
 
 
 def _undefined_notes(model: LimitStateModel, sample: Sample, undefined: NDArray[np.bool_]) -> list[str]:

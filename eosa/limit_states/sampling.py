@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, pairwise, starmap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +38,7 @@ _BATCHES = 40
 _PILOT = 3000
 _COMMON = 0.05  # above this probability a plain sample is cheap enough
 _NUMBERS_PER_BATCH = 500_000
+_NUMBERS_PER_TASK = 30_000
 _NUMBERS_KEPT = 30_000
 _OTHER_SIDE = 100
 _FEW_HITS = 10
@@ -159,11 +161,13 @@ def draw_sample(
     size = max(min(size, _NUMBERS_PER_BATCH / max(dimension, 25)), 2000 if plan.scheme == "subset" else 200)
     size = int(max(min(size, most / _BATCHES / plan.passes), 2))
     allowed = max(most // (size * plan.passes * GROUPS) * GROUPS, _BATCHES)
-    run = partial(_run_batch, event, plan, dimension, size, seed)
+    run = partial(_run_batches, event, plan, dimension, size, seed)
+    together = max(_NUMBERS_PER_TASK // (size * dimension), 1)
     batches: list[_Batch] = []
     wanted = _BATCHES // 2 if enough else _BATCHES
     while True:
-        batches += run_all(run, range(len(batches), wanted), executor)
+        tasks = [range(i, min(i + together, wanted)) for i in range(len(batches), wanted, together)]
+        batches += chain.from_iterable(run_all(run, tasks, executor))
         # Stratified batches can all count the same, so one point's worth of error is always assumed.
         one_point = 0.0 if plan.source else 1 / (size * len(batches))
         rare = batch_estimate(np.array([batch.total for batch in batches]), one_point)
@@ -173,7 +177,7 @@ def draw_sample(
         if settled or wanted >= allowed:
             break
         checkpoint(f"sampling, now at a coefficient of variation of {reached:.1%}")
-        growth = min(1.1 * (reached / target) ** 2, 2 if enough else 4)
+        growth = min(1.1 * (reached / target) ** 2, 1.5 if enough else 4)
         wanted = min(math.ceil(wanted * growth / GROUPS) * GROUPS, allowed)
 
     evaluations = event.evaluations + sum(batch.evaluations for batch in batches)
@@ -218,7 +222,7 @@ class _Event:
         values = np.asarray(self.score(points), dtype=float)
         if values.shape != (len(points),):
             raise InputError(f"The score of {len(points)} points has shape {values.shape}; give one each.")
-        values = np.where(np.isnan(values), -np.inf, values)
+        values = np.fmax(values, -np.inf)
         return _flip(values) if self.flipped else values
 
 
@@ -290,32 +294,62 @@ def _choose(event: _Event, scheme: str, hints: Array, size: int, random: Generat
     return _Plan("importance", variance, mixture, warnings=() if trusted or variance < 200 else doubts)
 
 
-def _run_batch(event: _Event, plan: _Plan, dimension: int, size: int, seed: int, index: int) -> _Batch:
-    """Draw one batch, and keep weighted points from both sides of the event's boundary."""
+def _run_batches(
+    event: _Event, plan: _Plan, dimension: int, size: int, seed: int, indices: range
+) -> list[_Batch]:
+    """Draw some batches, each from its own stream of random numbers."""
+    source = plan.source
+    if not isinstance(source, Mixture):
+        return [_run_batch(event, source, dimension, size, seed, index) for index in indices]
+    # Small batches cost more in calls than in arithmetic, so they are scored and weighed together.
+    streams = [np.random.default_rng([seed, index + 1]) for index in indices]
+    aimed = np.concatenate([source.points(size, random) for random in streams])
+    plain = np.stack([random.standard_normal((min(_OTHER_SIDE, size), dimension)) for random in streams])
+    inside = replace(event)(np.concatenate([aimed, *plain])) <= 0
+    hit, plain_hit = (flags.reshape(len(streams), -1) for flags in np.split(inside, [len(aimed)]))
+    hits = aimed.compress(hit.ravel(), axis=0)
+    weights, evaluations = source.weights(hits) / size, size + plain.shape[1]
+    parts = starmap(slice, pairwise([0, *np.cumsum(hit.sum(axis=1))]))
+    return [
+        _keep(hits[part], weights[part], points[~flags], index, random, evaluations)
+        for part, points, flags, index, random in zip(parts, plain, plain_hit, indices, streams, strict=True)
+    ]
+
+
+def _run_batch(
+    event: _Event, ladder: Ladder | None, dimension: int, size: int, seed: int, index: int
+) -> _Batch:
+    """Draw one batch by subset simulation, or without a ladder as a Latin hypercube."""
     event = replace(event, evaluations=0)
     random = np.random.default_rng([seed, index + 1])
-    if plan.source is None:
+    if ladder is None:
         strata = random.permuted(np.tile(np.arange(size, dtype=float), (dimension, 1)), axis=1)
         plain = special.ndtri(np.clip((strata + random.random(strata.shape)) / size, 1e-300, 1 - 1e-16)).T
         inside = event(plain) <= 0
         hits, weights = plain[inside], np.full(np.count_nonzero(inside), 1 / size)
-        total = len(hits) / size
     else:
-        hits, weights = plan.source.draw(event, size, random)
-        total = float(weights.sum())
+        hits, weights = ladder.draw(event, size, random)
         plain = random.standard_normal((min(_OTHER_SIDE, size), dimension))
         inside = event(plain) <= 0
+    return _keep(hits, weights, plain[~inside], index, random, event.evaluations)
+
+
+def _keep(
+    hits: Array, weights: Array, others: Array, index: int, random: Generator, evaluations: int
+) -> _Batch:
+    """Keep a bounded number of weighted points from both sides of the event's boundary."""
+    total, dimension = float(weights.sum()), hits.shape[1]
     room = max(_NUMBERS_KEPT // max(dimension, 15), _OTHER_SIDE)
     if len(hits) > room and total:
         kept = random.choice(len(hits), room, replace=False)
         hits, weights = hits[kept], weights[kept] * (total / weights[kept].sum())
-    others = plain[~inside][: room if index < 2 * _BATCHES else _OTHER_SIDE]
+    others = others[: room if index < 2 * _BATCHES else _OTHER_SIDE]
     return _Batch(
         total,
         np.concatenate([hits, others]),
         np.concatenate([weights, np.full(len(others), (1 - total) / max(len(others), 1))]),
         np.arange(len(hits) + len(others)) < len(hits),
-        event.evaluations,
+        evaluations,
     )
 
 

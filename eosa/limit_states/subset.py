@@ -129,5 +129,5 @@ def _walk(
         visited[:, index] = points = np.where(accepted[:, None], proposed, points)
         scores[:, index] = values = np.where(accepted, proposed_values, values)
         if tune:
-            step = min(1.0, step * math.exp(accepted.mean() - _ACCEPTANCE))
+            step = min(1.0, step * math.exp(np.count_nonzero(accepted) / len(accepted) - _ACCEPTANCE))
     return visited.reshape(-1, points.shape[1]), scores.ravel(), step

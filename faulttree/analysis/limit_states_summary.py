@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from eosa.errors import AnalysisWarning, ConvergenceError, InputError
@@ -11,6 +12,7 @@ from eosa.limit_states.form import DesignPoint
 from eosa.limit_states.model import LimitStateModel
 from eosa.limit_states.results import LimitStateResult
 from eosa.limit_states.sensitivity import differentiate
+from eosa.measures import bits_per_unit
 from eosa.table import Table
 from faulttree.analysis.summary import Options, Summary
 
@@ -45,13 +47,15 @@ def summarize(model: LimitStateModel, options: Options) -> Summary:
         "components": len(result.betas),
         "failure_probability": result.failure_probability,
         "reliability": result.reliability,
-        **_accuracy(result),
+        **_accuracy(result, options.base),
         "limit_states": [_limit_state(result, name) for name in result.betas],
         "pairs": pairs.to_records(),
         "modes": modes.to_records(),
     }
     tables = [result.to_table()]
     if len(result.betas) > 1:
+        if result.sample or (result.check and result.check.agrees):
+            tables.insert(0, result.entropies(base=options.base))
         tables += [_shortened(pairs, "probability"), _shortened(modes, "probability")]
     if result.bounds:
         record["bounds"] = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(result.bounds).items()}
@@ -64,18 +68,26 @@ def summarize(model: LimitStateModel, options: Options) -> Summary:
     return Summary(name=model.name, record=record, tables=tables, modes=result.modes, result=result)
 
 
-def _accuracy(result: LimitStateResult) -> dict[str, Any]:
+def _accuracy(result: LimitStateResult, base: float) -> dict[str, Any]:
     record: dict[str, Any] = {}
     if sample := result.sample:
         record |= _spread(sample.failure)
         record |= {"scheme": sample.scheme, "seed": sample.seed, "samples": sample.evaluations}
         record["undefined"] = result.undefined
+        record["entropy_intervals"] = _in_base(result.entropy_intervals, base)
     else:
         record["integration_error"] = result.integration_error
     if check := result.check:
         sampled = check.sampled and {"probability": check.sampled.probability, **_spread(check.sampled)}
         record["check"] = {"agrees": check.agrees, "approximation": check.approximation, "sampled": sampled}
+        if check.entropy_intervals:
+            record["check"]["modes_differ"] = check.modes_differ
+            record["check"]["entropy_intervals"] = _in_base(check.entropy_intervals, base)
     return record
+
+
+def _in_base(intervals: Mapping[str, tuple[float, float]], base: float) -> dict[str, list[float]]:
+    return {name: [end / bits_per_unit(base) for end in ends] for name, ends in intervals.items()}
 
 
 def _spread(estimate: Estimate) -> dict[str, Any]:
@@ -90,6 +102,8 @@ def _limit_state(result: LimitStateResult, name: str) -> dict[str, Any]:
     }
     if name in result.estimates:
         record |= _spread(result.estimates[name])
+    if result.check and name in result.check.estimates:
+        record["sampled"] = list(result.check.estimates[name].interval)
     if design := result.design_points.get(name):
         record |= _design(design)
         record["other_design_points"] = [{"beta": other.beta, **_design(other)} for other in design.others]
@@ -103,9 +117,11 @@ def _design(design: DesignPoint) -> dict[str, Any]:
 
 
 def _modes_table(result: LimitStateResult) -> Table:
+    sampled = result.check.mode_estimates if result.check else {}
     records = [
         {"name": mode.name, "status": mode.status, "probability": mode.probability}
         | ({"interval": list(result.mode_estimates[mode.name].interval)} if result.sample else {})
+        | ({"sampled": list(sampled[mode.name].interval)} if sampled else {})
         for mode in result.modes.list_modes()
     ]
     return Table.from_records(f"Modes, by the partition {result.partition!r}", records)

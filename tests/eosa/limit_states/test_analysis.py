@@ -35,8 +35,9 @@ def test_frame_partitions(partition, probability, robustness, count):
 
 
 def test_frame_passes_its_check():
-    result = frame().analyze()
-    assert (result.method, result.check.agrees, result.warnings) == ("form", True, ())
+    with pytest.warns(AnalysisWarning, match="confirms FORM's total, but not its modes"):
+        result = frame().analyze()
+    assert (result.method, result.check.agrees, len(result.warnings)) == ("form", True, 1)
     assert result.betas == pytest.approx({"sway": 2.7118, "combined": 2.8825, "beam": 3.4375}, abs=5e-5)
     assert result.bounds.ditlevsen == pytest.approx((4.6408e-3, 4.6419e-3), abs=5e-8)
     pair = result.pairs().to_records()[0]
