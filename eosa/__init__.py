@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from eosa import design as design
     from eosa import limit_states as limit_states
     from eosa.budget import Budget as Budget
+    from eosa.cluster import connect as connect
     from eosa.dependence import JointEntropy as JointEntropy
     from eosa.dependence import joint as joint
     from eosa.dependence import joint_entropy as joint_entropy
@@ -40,6 +41,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "eosa.budget": "Budget",
+        "eosa.cluster": "connect",
         "eosa.dependence": "JointEntropy joint joint_entropy",
         "eosa.derivatives": "Derivatives",
         "eosa.design": "design",

@@ -30,7 +30,8 @@ __all__ = ["SystemEstimate", "estimate_failure_probability"]
 
 _COV = 0.025
 _BATCHES = 24
-_POPULATION, _LEAST_PILOT = 8192, 512
+_POPULATION, _USUAL_LEAST, _LEAST_PILOT = 8192, 2048, 512
+_VARIANCE_PER_LEVEL = 4  # relative, of one state
 _BITS, _BYTES_PER_BIT = 2**26, 3  # of one population
 _MOST_SAMPLES, _MOST_WORK = 10**9, 2 * 10**11
 _ROUNDING = 1e-11
@@ -125,7 +126,12 @@ def estimate_failure_probability(
             break
     assert plan is not None
     levels = len(plan.positions)
-    likely = find_likely_sets(criterion, plan.rough, count, random) if levels > 1 else None
+    likely = None
+    if levels > 1:
+        likely = find_likely_sets(criterion, plan.rough, count, random)
+        count = min(
+            count, max(int(_VARIANCE_PER_LEVEL * levels / max(target, 1e-4) ** 2) // _BATCHES, _USUAL_LEAST)
+        )
     most = max_samples or max(min(_MOST_SAMPLES, _MOST_WORK // criterion.size), 4 * _BATCHES * levels * count)
     count = max(min(count, most // (_BATCHES * levels)) // WORD, 1) * WORD
     allowed = max(most // (levels * count), _BATCHES)

@@ -21,13 +21,14 @@ __all__ = ["Path", "Plan", "explore"]
 
 _COMMON = 0.002  # above this probability a plain sample is cheaper
 _FEWEST_HITS = 8
+_PILOT = 2048
 _KEPT = 0.3  # the share of the population that a step aims to keep
 _STARTS = (*(0.85**power for power in range(1, 40)), 0.0)
 _LENIENT_UNTIL = (0.3, 0.03)
 _SHORTEST_STEP = 1e-9
 _MOST_LEVELS = 2000
-_ACCEPTED = 0.6
-_MOST_BLOCKS = 32
+_ACCEPTED = 0.35  # blocks are made so small that this share of their moves stays in the event
+_MOST_BLOCKS = 64
 
 
 class Path:
@@ -130,7 +131,7 @@ def explore(criterion: Criterion, count: int, random: Generator) -> Plan | None:
 
     if (rough := share(1.0)) >= max(_COMMON, _FEWEST_HITS / count):
         return Plan(path, (1.0,), (), rough)
-    best, start = 0.0, 0.0
+    count, best, start = min(count, _PILOT), 0.0, 0.0
     for position in _STARTS:
         best, start = max((best, start), (share(position), position))
         if best >= _KEPT / 2:
