@@ -16,7 +16,7 @@ from faulttree.draw.scene import DASHED, Pen, Scene, sample_line
 
 __all__ = ["draw_bdd"]
 
-_USUAL_NODES, _MOST_NODES, _MOST_LEVELS = 40, 300, 60
+_USUAL_NODES, _MOST_NODES, _USUAL_LEVELS, _MOST_LEVELS = 40, 300, 20, 60
 _TYPE = 8.5
 _BRANCHES = {"works": Pen(BLUE, 1.0, dash=DASHED), "failed": Pen(RED, 1.2)}
 _ENDS = {0: (["0", "works"], BLUE), 1: (["1", "fails"], RED)}
@@ -95,7 +95,8 @@ def _top_levels(
     listed: list[tuple[int, int, int]], root: int, levels: dict[int, int], choices: Choices
 ) -> list[list[int]]:
     """Return the nodes of whole levels from the top, while they are within the limits."""
-    room, depth = choices.at_most(_USUAL_NODES, _MOST_NODES), min(choices.depth or _MOST_LEVELS, _MOST_LEVELS)
+    room = choices.at_most(_USUAL_NODES, _MOST_NODES)
+    depth = min(choices.depth or (_MOST_LEVELS if choices.limit else _USUAL_LEVELS), _MOST_LEVELS)
     rows: list[list[int]] = []
     heap, seen = [(0, root)] * (root > 1), {0, 1, root}
     while heap and len(rows) < depth:

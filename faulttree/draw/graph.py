@@ -46,6 +46,7 @@ _ALONG = (0.5, 0.36, 0.64, 0.27, 0.73, 0.2, 0.8)
 _AROUND = [cmath.rect(1, math.radians(angle)) for angle in (-90, -45, -135, 90, 45, 135, 0, 180)]
 _AROUND += [cmath.rect(1, math.radians(angle)) for angle in range(-112, 225, 45)]
 _SAMPLES = 12
+_CROWDED = 26.0
 
 
 def draw_graph(subject: Any, choices: Choices) -> Picture:
@@ -108,6 +109,9 @@ class _Sketch:
         self._points = [complex(*point) for point in self._array]
         self._radius = min(_RADII[plan.kind], max(1.5, 0.3 * spacing))
         self._size = min(1.0, max(0.4, spacing / 45))
+        self._weight = self._size * min(1.0, max(0.25, 3 * len(plan.names) / (len(plan.links) or 1)))
+        # Where elements crowd together, a name could not be told from its neighbour's.
+        self._crowded = spacing < _CROWDED
         self._ways: dict[int, list[complex]] = defaultdict(list)
         self._captions: list[tuple[complex, str]] = []
         if plan.kind == "foundation" and self._footprint():
@@ -152,9 +156,8 @@ class _Sketch:
         names = [link.name for link in plan.links if link.named] or plan.names
         widths = sorted(widest(self._lines(name), _TYPE) for name in names[:200])
         wanted = 46 + (1.1 if plan.kind == "foundation" else 2.0) * widths[3 * len(widths) // 4]
-        scale = min(
-            max(wanted / short, (_SMALLEST if plan.links else _SMALLEST / 2) / extent), _LARGEST / extent
-        )
+        least = max(_SMALLEST, 30 * math.sqrt(len(plan.links))) if plan.links else _SMALLEST / 2
+        scale = min(max(wanted / short, least / extent), _LARGEST / extent)
         return scale, short * scale
 
     def _lines(self, name: Hashable, figures: bool = True) -> list[str]:
@@ -209,12 +212,12 @@ class _Sketch:
     def _link(self, link: Link, route: list[complex], *, faint: bool) -> None:
         own = link.fallible
         lost = link.name in self._failed and own
-        pen = Pen(FAINT if faint else INK if own else GREY, self._size * (1.8 if own else 0.9))
+        pen = Pen(FAINT if faint else INK if own else GREY, self._weight * (1.8 if own else 0.9))
         if lost:
             pen = _LOST
         elif own and (colour := self._marks.colour(link.name)):
             pen = Pen(
-                colour, self._size * (2.0 + 2.4 * self._marks.scale.share(self._marks.values[link.name]))
+                colour, self._weight * (2.0 + 2.4 * self._marks.scale.share(self._marks.values[link.name]))
             )
         points = [xy(point) for point in route]
         with self.scene.group("link failed" if lost else "link", tip=str(link.name)):
@@ -308,14 +311,20 @@ class _Sketch:
             lines = self._lines(link.name, link.fallible)
             if not link.named and link.name not in self._failed:  # its ends name it
                 lines = lines[len(self._lines(link.name, False)) :]
-            if lines and self._points[link.tail] != self._points[link.head]:
+            if lines and self._crowded and link.name not in self._failed:
+                self.unlabelled += 1
+            elif lines and self._points[link.tail] != self._points[link.head]:
                 self._label_link(link, route, lines)
             elif lines:
                 self._label_point(route[len(route) // 2], 1, lines)
+        ends = plan.terminals if len(plan.terminals) < len(plan.names) else ()
         for number, name in enumerate(plan.names):
             reach = self._radius + 3 * (number in plan.terminals)
             lines = self._lines(name, number in self._plan.fallible)
-            self._label_point(self._points[number], reach, lines, bold=plan.kind != "foundation")
+            if self._crowded and not (name in self._failed or number in plan.supports or number in ends):
+                self.unlabelled += 1
+            else:
+                self._label_point(self._points[number], reach, lines, bold=plan.kind != "foundation")
         for at, text in self._captions:
             self._label_point(at, 3, wrap(text, 90, _TYPE, most=3), colour=GREY)
 

@@ -105,7 +105,9 @@ class _SceneArtist(Artist):
         renderer.draw_path(context, Path(points, codes), self.get_transform(), fill)
 
     def _text(self, renderer: Any, context: Any, text: Text, scale: float) -> None:
-        font = FontProperties(self._faces, size=text.size * scale, weight="bold" if text.bold else "normal")
+        font = FontProperties(
+            family=self._faces, size=text.size * scale, weight="bold" if text.bold else "normal"
+        )
         x, y = self.get_transform().transform(text.at)
         if text.anchor != "start":
             width = renderer.get_text_width_height_descent(text.text, font, False)[0]

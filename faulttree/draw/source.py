@@ -185,7 +185,7 @@ class Source:
         if view in _OF_MODES and isinstance(self.modes, EventSystem):
             sided = self.modes.operational.count() or self.modes.failure.count()
             notes += self.modes.reservations() if sided or not self.modes.is_complete() else []
-        if self.has_system and view != "graph":
+        if self.model is not None and self.model.kind == "graph" and view != "graph":
             notes += getattr(self.system, "warnings", ())
         elif self.model is None or (view != "graph" and (self.is_levels or self._is_limit_states)):
             notes += getattr(self.result, "warnings", ())

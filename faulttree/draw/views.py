@@ -30,10 +30,11 @@ _HEEDED = {
     "modes": "",
     "importance": "importance measure",
     "unavailability": "times",
-    "uncertainty": "measure",
+    "uncertainty": "measure uncertainty",
     "sweep": "measure",
 }
-_OPTIONAL = [*_HIGHLIGHTS.split(), "depth", "pages", "subsystems", "max_order", "times"]
+_OPTIONAL = [*_HIGHLIGHTS.split(), "depth", "pages", "subsystems", "max_order", "times", "uncertainty"]
+_OPTIONAL += ["by_failures", "truncated", "sensitivity", "renyi", "unobserved"]
 
 
 def picture(
