@@ -2,23 +2,27 @@
 
 #include <algorithm>
 
+#include "sifting.hpp"
+
 namespace kernel {
 namespace {
 
 // Collecting empties the cache, so it pays only once the dead nodes take real memory.
 constexpr std::size_t kFirstCollection = std::size_t{3} << 20;
+constexpr std::size_t kFirstSifting = 4000;
 constexpr std::size_t kSmallInput = 32, kLargeInput = 1024;
 
 }  // namespace
 
-Attempt::Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order)
+Attempt::Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order, bool sifts)
     : circuit_(circuit),
       order_(std::move(order)),
       allowance_(leaves.allowance),
       edges_(circuit.nodes()),
       uses_left_(circuit.fan_outs()),
       next_(circuit.first_gate()),
-      collect_at_(std::min(kFirstCollection, control().max_nodes / 2)) {
+      collect_at_(std::min(sifts ? kFirstSifting : kFirstCollection, control().max_nodes / 2)),
+      sift_at_(sifts ? kFirstSifting : std::numeric_limits<std::size_t>::max()) {
     for (u32 level = 0; level < order_.size(); ++level) {
         const u32 variable = order_[level];
         const Edge sign = leaves.signs[variable];
@@ -65,6 +69,21 @@ Vector<Edge> Attempt::scheduled_inputs(const Gate& gate) {
     return inputs;
 }
 
+void Attempt::tidy() {
+    Vector<Edge> roots = edges_;
+    std::fill_n(inputs_.begin(), joined_, 0);
+    for (const Vector<Edge>* more : {&inputs_, &row_}) roots.insert(roots.end(), more->begin(), more->end());
+    bdd_.collect(roots);
+    if (bdd_.nodes().size() > sift_at_) {
+        sift(bdd_, roots, order_, allowed_);
+        sift_at_ = std::max(kFirstSifting, 2 * bdd_.nodes().size());
+    }
+    collect_at_ = std::max(collect_at_, 2 * bdd_.nodes().size());
+    auto next = roots.begin();
+    for (Vector<Edge>* list : {&edges_, &inputs_, &row_})
+        for (Edge& edge : *list) edge = *next++;
+}
+
 // Joins the inputs one by one. A pause loses only the join under way, and the cache holds most of that.
 Edge Attempt::apply(const Gate& gate) {
     if (row_.empty()) {
@@ -74,6 +93,7 @@ Edge Attempt::apply(const Gate& gate) {
         row_[0] = gate.kind != Kind::Xor;
     }
     for (; joined_ < inputs_.size(); ++joined_) {
+        if (bdd_.nodes().size() > collect_at_) tidy();
         const Edge input = inputs_[joined_];
         if (gate.kind == Kind::And) {
             row_[0] = both(row_[0], input);
@@ -82,7 +102,8 @@ Edge Attempt::apply(const Gate& gate) {
         } else {
             const u32 left = size32(inputs_) - joined_ - 1;
             Vector<Edge> next = row_;
-            for (u32 j = std::min(gate.k, joined_ + 1); j > 0 && j + left >= gate.k; --j) next[j] = choose(input, row_[j - 1], row_[j]);
+            for (u32 j = std::min(gate.k, joined_ + 1); j > 0 && j + left >= gate.k; --j)
+                next[j] = choose(input, row_[j - 1], row_[j]);
             row_.swap(next);
         }
     }
@@ -90,14 +111,10 @@ Edge Attempt::apply(const Gate& gate) {
 }
 
 void Attempt::advance(u64 steps) {
-    bdd_.allow(steps);
+    bdd_.allow(allowed_ = steps);
     try {
         for (; !done(); ++next_, history_.push_back(bdd_.steps())) {
             if (!uses_left_[next_]) continue;
-            if (row_.empty() && bdd_.nodes().size() > collect_at_) {
-                bdd_.collect(edges_);
-                collect_at_ = std::max(collect_at_, 2 * bdd_.nodes().size());
-            }
             const Gate& gate = circuit_.gate(next_);
             edges_[next_] = apply(gate);
             for (Literal input : gate.inputs)

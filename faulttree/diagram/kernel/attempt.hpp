@@ -16,7 +16,8 @@ struct Leaves {
 class Attempt {
 public:
     // The circuit is a simplified one; `order` holds every variable that it uses.
-    Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order);
+    // One that `sifts` improves the order whenever its diagrams have doubled; it takes no costs.
+    Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order, bool sifts = false);
 
     // Works until done or until `steps` have been spent in all. Call inside run_tasks.
     void advance(u64 steps);
@@ -29,6 +30,7 @@ public:
     Edge edge(Literal literal) const { return edges_[literal >> 1] ^ (literal & 1); }
 
 private:
+    void tidy();
     u32 size_class(Edge edge);
     Vector<Edge> scheduled_inputs(const Gate& gate);
     Edge apply(const Gate& gate);
@@ -47,7 +49,8 @@ private:
     // The gate under way. For a vote, row_[j] is "at least j of the inputs joined so far".
     Vector<Edge> inputs_, row_;
     u32 joined_ = 0;
-    std::size_t collect_at_;
+    std::size_t collect_at_, sift_at_;
+    u64 allowed_ = 0;
 };
 
 }  // namespace kernel

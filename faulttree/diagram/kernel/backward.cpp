@@ -68,7 +68,8 @@ Vector<Sides<Mass>> cofactors(const Diagram& diagram, const Chances& chances) {
             gaps.lift(gap, level, block.level(edge));
             if (edge > 1) above[edge] = above[edge] + arriving * gap;
             const Mass below = gap * sums[index].of(edge), through = arriving * below;
-            cover(block.levels(), level, block.level(edge), [&](std::size_t at) { skipping[at] = skipping[at] + through; });
+            cover(block.levels(), level, block.level(edge),
+                  [&](std::size_t at) { skipping[at] = skipping[at] + through; });
             return below;
         };
         descend(tested[own_slot].yes, 0, diagram.root(index));

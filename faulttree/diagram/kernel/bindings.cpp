@@ -110,7 +110,8 @@ void bind_circuit(nb::module_& module) {
             "build",
             [=](const Circuit& self, const Indices& outputs, const Settings& fixed) {
                 for (const auto& setting : fixed)
-                    if (setting.first >= self.variables) throw std::invalid_argument("a fixed variable is not in the circuit");
+                    if (setting.first >= self.variables)
+                        throw std::invalid_argument("a fixed variable is not in the circuit");
                 return guarded(building, [&] { return build(with_outputs(self, outputs), fixed); });
             },
             "outputs"_a, "fixed"_a = nb::tuple())
@@ -119,7 +120,8 @@ void bind_circuit(nb::module_& module) {
                  return guarded(building, [&] { return build_in_order(with_outputs(self, {output}), order); });
              })
         .def("build_within", [=](const Circuit& self, Literal output, const Indices& costs, u32 allowance) {
-            return guarded("building a truncated diagram", [&] { return build_within(with_outputs(self, {output}), costs, allowance); });
+            return guarded("building a truncated diagram",
+                           [&] { return build_within(with_outputs(self, {output}), costs, allowance); });
         });
 }
 
@@ -148,24 +150,28 @@ void bind_diagram(nb::module_& module) {
     bind_nest<Diagram>(module, "Diagram")
         .def_static("from_nodes",
                     [](const Indices& order, Vector<std::array<u32, 3>> nodes, u32 root) {
-                        return guarded("reading a diagram", [&] { return from_textbook(order, {std::move(nodes), root}); });
+                        return guarded("reading a diagram",
+                                       [&] { return from_textbook(order, {std::move(nodes), root}); });
                     })
         .def_static("between",
                     [=](const Indices& order, u32 least, u32 most) {
                         return guarded(combining, [&] { return between(order, least, most); });
                     })
-        .def_prop_ro("constant",
-                     [](const Diagram& self) { return self.top_root > 1 ? std::nullopt : std::optional(self.top_root == 1); })
+        .def_prop_ro(
+            "constant",
+            [](const Diagram& self) { return self.top_root > 1 ? std::nullopt : std::optional(self.top_root == 1); })
         .def_prop_ro("monotone", &is_monotone)
         .def("nodes",
              [](const Diagram& self) {
                  Textbook textbook = guarded("writing out a diagram", [&] { return to_textbook(self); });
                  nb::list nodes;
-                 for (const auto& [variable, low, high] : textbook.nodes) nodes.append(nb::make_tuple(variable, low, high));
+                 for (const auto& [variable, low, high] : textbook.nodes)
+                     nodes.append(nb::make_tuple(variable, low, high));
                  return nb::make_tuple(nodes, textbook.root);
              })
         .def("__invert__", &negate)
-        .def("__and__", [=](const Diagram& a, const Diagram& b) { return guarded(combining, [&] { return conjoin(a, b); }); })
+        .def("__and__",
+             [=](const Diagram& a, const Diagram& b) { return guarded(combining, [&] { return conjoin(a, b); }); })
         .def("__or__",
              [=](const Diagram& a, const Diagram& b) {
                  return guarded(combining, [&] { return negate(conjoin(negate(a), negate(b))); });
@@ -205,10 +211,13 @@ void bind_diagram(nb::module_& module) {
              })
         .def(
             "minimal_sets",
-            [](const Diagram& self, bool dual) { return guarded("finding minimal sets", [&] { return minimal_sets(self, dual); }); },
+            [](const Diagram& self, bool dual) {
+                return guarded("finding minimal sets", [&] { return minimal_sets(self, dual); });
+            },
             "dual"_a)
-        .def("prime_implicants",
-             [](const Diagram& self) { return guarded("finding prime implicants", [&] { return prime_implicants(self); }); });
+        .def("prime_implicants", [](const Diagram& self) {
+            return guarded("finding prime implicants", [&] { return prime_implicants(self); });
+        });
 }
 
 void bind_family(nb::module_& module) {
@@ -224,16 +233,16 @@ void bind_family(nb::module_& module) {
                  return found;
              })
         .def("weigh",
-             [=](const Family& self, const Reals& weights) { return guarded(counting, [&] { return weigh(self, weights).value(); }); })
+             [=](const Family& self, const Reals& weights) {
+                 return guarded(counting, [&] { return weigh(self, weights).value(); });
+             })
         .def("contains", &contains)
         .def("select",
              [=](const Family& self, const Indices& present, const Indices& absent) {
                  return guarded(filtering, [&] { return select(self, present, absent); });
              })
-        .def("within",
-             [=](const Family& self, const Reals& costs, double limit) {
-                 return guarded(filtering, [&] { return within(self, costs, limit); });
-             })
+        .def("within", [=](const Family& self, const Reals& costs,
+                           double limit) { return guarded(filtering, [&] { return within(self, costs, limit); }); })
         .def("ranked", [](const Family& self, const Reals& weights) {
             return guarded("ranking sets", [&] { return SharedRanking{{self, weights}}; });
         });
@@ -256,7 +265,8 @@ void read_limits(Control& limits, const char* doing) {
     limits.max_bytes = bytes;
     if (nodes) limits.max_nodes = nodes;
     if (seconds < 1e9)
-        limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+        limits.deadline =
+            Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
     limits.jobs = jobs;
     limits.tick = [doing] {
         nb::gil_scoped_acquire locked;

@@ -48,7 +48,8 @@ Vector<Diagram> build(const Circuit& circuit, const Settings& fixed) {
         const bool is_top = &part == &parts.back();
         if (is_top) add_unused(slots, simple);
         for (Literal output : part.circuit.outputs) {
-            Block block = freeze(winner->bdd(), winner->edge(output), slots, is_increasing(part.circuit, leaves, output));
+            Block block =
+                freeze(winner->bdd(), winner->edge(output), slots, is_increasing(part.circuit, leaves, output));
             if (is_top) {
                 diagrams.emplace_back(circuit.variables, modules, std::move(block));
             } else {

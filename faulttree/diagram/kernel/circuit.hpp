@@ -26,6 +26,7 @@ struct Circuit {
     u32 nodes() const { return first_gate() + size32(gates); }
     bool is_gate(u32 node) const { return node > variables; }
     const Gate& gate(u32 node) const { return gates[node - first_gate()]; }
+    bool is_and(u32 node) const { return is_gate(node) && gate(node).kind == Kind::And; }
 
     Literal add(Gate made) {
         gates.push_back(std::move(made));
@@ -40,6 +41,9 @@ using Settings = Vector<std::pair<u32, bool>>;
 
 // Returns an equivalent circuit, given the `fixed` variables, with no Or gate and no constant input.
 Circuit simplify(const Circuit& circuit, const Settings& fixed);
+
+// Puts constants in place of inputs whose value is settled wherever their gate matters. A step of simplify.
+Circuit use_context(Circuit circuit);
 
 // A module, or the top of a circuit, as a circuit of its own whose variables stand for `slots`.
 struct Part {

@@ -92,9 +92,13 @@ struct Budgeted {
     T* allocate(std::size_t count) { return static_cast<T*>(kernel::allocate(count * sizeof(T))); }
     void deallocate(T* memory, std::size_t count) noexcept { release(memory, count * sizeof(T)); }
     template <class U>
-    bool operator==(const Budgeted<U>&) const noexcept { return true; }
+    bool operator==(const Budgeted<U>&) const noexcept {
+        return true;
+    }
     template <class U>
-    bool operator!=(const Budgeted<U>&) const noexcept { return false; }
+    bool operator!=(const Budgeted<U>&) const noexcept {
+        return false;
+    }
 };
 
 template <class T>

@@ -26,7 +26,8 @@ void shift_down(Natural& number, u32 bits) {
     Vector<u32>& limbs = number.limbs;
     const std::size_t whole = std::min<std::size_t>(bits / 32, limbs.size()), kept = limbs.size() - whole;
     limbs.push_back(0);
-    for (std::size_t i = 0; i < kept; ++i) limbs[i] = static_cast<u32>((u64{limbs[i + whole + 1]} << 32 | limbs[i + whole]) >> bits % 32);
+    for (std::size_t i = 0; i < kept; ++i)
+        limbs[i] = static_cast<u32>((u64{limbs[i + whole + 1]} << 32 | limbs[i + whole]) >> bits % 32);
     limbs.resize(kept);
     trim(number);
 }

@@ -42,7 +42,8 @@ bool fits_a_word(const Family& family) { return weigh(family, Vector<double>(fam
 
 class Flattener {
 public:
-    explicit Flattener(const Family& family) : family_(family), positions_(family.positions()), done_(family.blocks()) {}
+    explicit Flattener(const Family& family)
+        : family_(family), positions_(family.positions()), done_(family.blocks()) {}
 
     // Each set of a block joined with each set of `tail`, together with the sets of `others`.
     Edge spread(u32 index, Edge tail, Edge others) {
@@ -66,8 +67,8 @@ private:
         const Edge low = copy(block, block.low(edge), tail, others, copies);
         const Edge high = copy(block, block.high(edge), tail, 0, copies);
         const u32 slot = block.slots[block.level(edge)];
-        const Edge result =
-            slot < family_.variables ? zdd.make(positions_[slot], low, high) : spread(slot - family_.variables, high, low);
+        const Edge result = slot < family_.variables ? zdd.make(positions_[slot], low, high)
+                                                     : spread(slot - family_.variables, high, low);
         if (!others) copies[edge >> 1] = result;
         return result;
     }
@@ -86,7 +87,8 @@ public:
         double from, until;
     };
 
-    Threshold(const Block& block, const Vector<double>& costs) : block_(block), costs_(costs), known_(block.nodes.size()) {
+    Threshold(const Block& block, const Vector<double>& costs)
+        : block_(block), costs_(costs), known_(block.nodes.size()) {
         for (std::size_t i = 1; i < block.nodes.size(); ++i) {
             const Node& node = block.nodes[i];
             const double least = cheapest_[node.high >> 1] + costs[block.slots[node.level]];
@@ -99,7 +101,8 @@ public:
         if (limit < cheapest_[edge >> 1]) return {0, -kInfinity, cheapest_[edge >> 1]};
         if (edge == 1) return {1, 0, kInfinity};
         auto& known = known_[edge >> 1];
-        if (const auto found = known.upper_bound(limit); found != known.end() && found->second.from <= limit) return found->second;
+        if (const auto found = known.upper_bound(limit); found != known.end() && found->second.from <= limit)
+            return found->second;
         pacer_.step();
         const u32 level = block_.level(edge);
         const double cost = costs_[block_.slots[level]];
@@ -161,8 +164,10 @@ bool contains(const Family& family, const Vector<u32>& set) {
         for (u32 level = 0; level < block.levels(); ++level) {
             const bool wanted = touched[block.slots[level]];
             any |= wanted;
-            if (block.level(edge) == level) edge = wanted ? block.high(edge) : block.low(edge);
-            else if (wanted) return false;
+            if (block.level(edge) == level)
+                edge = wanted ? block.high(edge) : block.low(edge);
+            else if (wanted)
+                return false;
         }
         if (edge != 1 && (any || index + 1 == family.blocks())) return false;
         touched.push_back(any);

@@ -23,7 +23,7 @@ struct Step {
     std::vector<Arrival> arriving;
     std::vector<u32> leaving;
     bool source_seen, terminals_seen;  // counting this step's arrivals
-    u64 entrances, exits;         // slots with links still to come in, and to go out
+    u64 entrances, exits;              // slots with links still to come in, and to go out
 };
 
 struct Plan {

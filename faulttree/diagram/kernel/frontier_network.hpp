@@ -14,9 +14,9 @@ struct Link {
 
 struct Network {
     u32 variables;
-    std::vector<Variable> nodes;       // each node's variable
-    std::vector<Link> links;          // none is a loop
-    std::vector<u32> terminals;  // distinct; the first is the source
+    std::vector<Variable> nodes;  // each node's variable
+    std::vector<Link> links;      // none is a loop
+    std::vector<u32> terminals;   // distinct; the first is the source
     bool directed;
 };
 

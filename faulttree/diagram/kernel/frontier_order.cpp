@@ -16,11 +16,11 @@ namespace {
 using Order = std::vector<u32>;
 using Neighbours = std::vector<std::vector<u32>>;
 
-constexpr double kGrowth = 3.0;          // states per further frontier vertex, roughly
-constexpr double kOtherStart = 8.0;      // handicap of an order that ignores the preferred start
+constexpr double kGrowth = 3.0;      // states per further frontier vertex, roughly
+constexpr double kOtherStart = 8.0;  // handicap of an order that ignores the preferred start
 constexpr u32 kSampledStarts = 6;
-constexpr double kCheapWidth = 5.0;      // below this a better order cannot repay the search
-constexpr double kBeamEffort = 1e8;      // vertices and edges looked at in one beam search
+constexpr double kCheapWidth = 5.0;  // below this a better order cannot repay the search
+constexpr double kBeamEffort = 1e8;  // vertices and edges looked at in one beam search
 constexpr std::size_t kWidestBeam = 1500;
 
 double weight(double width) { return std::pow(kGrowth, std::min(width, 600.0)); }
@@ -32,8 +32,10 @@ double cost(const Neighbours& graph, const Order& order) {
     for (u32 v : order) {
         placed[v] = 1;
         for (u32 u : graph[v]) {
-            if (!placed[u]) ++waiting[v];
-            else if (--waiting[u] == 0) --width;
+            if (!placed[u])
+                ++waiting[v];
+            else if (--waiting[u] == 0)
+                --width;
         }
         width += waiting[v] > 0;
         total += weight(width);
@@ -110,8 +112,10 @@ Order greedy(const Neighbours& graph, u32 start, bool dive) {
         order.push_back(v);
         for (u32 u : graph[v]) {
             --waiting[u];
-            if (!placed[u]) offer(u);
-            else if (waiting[u] == 1) credit_last_neighbour(u);
+            if (!placed[u])
+                offer(u);
+            else if (waiting[u] == 1)
+                credit_last_neighbour(u);
         }
         if (waiting[v] == 1) credit_last_neighbour(v);
     }
@@ -171,8 +175,10 @@ Order beam_search(const Neighbours& graph, std::size_t breadth, std::int64_t fir
             Beginning grown{old.waiting, {}, key, move.cost};
             grown.waiting[move.vertex] = 0;
             for (u32 u : graph[move.vertex]) {
-                if (grown.waiting[u] < 0) ++grown.waiting[move.vertex];
-                else --grown.waiting[u];
+                if (grown.waiting[u] < 0)
+                    ++grown.waiting[move.vertex];
+                else
+                    --grown.waiting[u];
             }
             for (u32 u : old.frontier)
                 if (grown.waiting[u]) grown.frontier.push_back(u);

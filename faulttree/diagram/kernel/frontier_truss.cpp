@@ -25,8 +25,8 @@ struct Turn {
     u32 bar;
     std::vector<std::pair<u32, double>> column;
     std::vector<u32> opening, closing;  // coordinates of joints that have their first or last bar here
-    Vector<double> motion;                   // one that this bar is the last to resist; empty if none
-    Vector<double> later;                    // all that the later bars allow, as rows
+    Vector<double> motion;              // one that this bar is the last to resist; empty if none
+    Vector<double> later;               // all that the later bars allow, as rows
 };
 
 // The same in the coordinates of the shared space, which has `size` of them once the bar is in.

@@ -153,7 +153,8 @@ Vector<double> coverage(const Diagram& given, const Chances& chances, u64 effort
                     if (!monotone) occurs = bdd.both(bdd.both(occurs, bdd.variable(level)), function);
                     factors[slot] = factors[diagram.variables + index] * closures.probability(occurs);
                     reached[slot] = 1;
-                    if (slot < diagram.variables) shares[slot] = (monotone ? factors[slot] * weights[slot].yes : factors[slot]).value();
+                    if (slot < diagram.variables)
+                        shares[slot] = (monotone ? factors[slot] * weights[slot].yes : factors[slot]).value();
                 }
             } catch (const Paused&) {
                 // The slots that were not reached stay NaN.

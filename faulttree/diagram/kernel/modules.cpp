@@ -92,7 +92,8 @@ Circuit gather(const Circuit& circuit) {
         Vector<Literal> inputs;
         for (u32 i = 0; i < moved.size(); ++i) {
             if (!moved[i]) inputs.push_back(image(gate.inputs[i]));
-            if (moved[i] && !independent.empty()) inputs.push_back(balanced(fresh, gate.kind, std::exchange(independent, {})));
+            if (moved[i] && !independent.empty())
+                inputs.push_back(balanced(fresh, gate.kind, std::exchange(independent, {})));
         }
         images[node] = inputs.size() == 1 ? inputs[0] : fresh.add({gate.kind, 0, std::move(inputs)});
     }
@@ -119,7 +120,8 @@ Vector<Part> split(const Circuit& simplified) {
             pending.pop_back();
             if (!node || std::exchange(claimed[node], char{1})) continue;
             (is_leaf(node) ? leaves : gates).push_back(node);
-            if (!is_leaf(node)) pending.insert(pending.end(), circuit.gate(node).inputs.begin(), circuit.gate(node).inputs.end());
+            if (!is_leaf(node))
+                pending.insert(pending.end(), circuit.gate(node).inputs.begin(), circuit.gate(node).inputs.end());
         }
         std::sort(leaves.begin(), leaves.end());
         std::sort(gates.begin(), gates.end());

@@ -53,7 +53,9 @@ struct Mass {
     Scaled probability;
     double entropy = 0;
 
-    friend Mass operator*(const Mass& a, const Mass& b) { return {a.probability * b.probability, a.entropy + b.entropy}; }
+    friend Mass operator*(const Mass& a, const Mass& b) {
+        return {a.probability * b.probability, a.entropy + b.entropy};
+    }
     friend Mass operator+(Mass a, Mass b) {
         if (a.probability < b.probability) std::swap(a, b);
         if (b.probability.is_zero()) return a.probability.is_zero() ? Mass{} : a;
@@ -129,7 +131,8 @@ struct Polynomial {
     Vector<Number> terms;
 
     Polynomial() = default;
-    Polynomial(Number term, u32 degree, u32 greatest) : lowest(std::min(degree, greatest)), cap(greatest), terms{term} {}
+    Polynomial(Number term, u32 degree, u32 greatest)
+        : lowest(std::min(degree, greatest)), cap(greatest), terms{term} {}
     u32 end() const { return lowest + size32(terms); }
 };
 
@@ -164,7 +167,9 @@ inline std::size_t bulk(const Natural& number) { return 1 + number.limbs.size() 
 
 template <class Number>
 std::size_t bulk(const Polynomial<Number>& polynomial) {
-    return 1 + (polynomial.terms.empty() ? 0 : polynomial.terms.size() * bulk(polynomial.terms[polynomial.terms.size() / 2]));
+    return 1 + (polynomial.terms.empty()
+                    ? 0
+                    : polynomial.terms.size() * bulk(polynomial.terms[polynomial.terms.size() / 2]));
 }
 
 }  // namespace kernel

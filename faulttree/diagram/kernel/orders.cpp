@@ -37,7 +37,8 @@ Vector<u32> depth_first(const Circuit& circuit, const Scores& scores) {
         circuit,
         [&](u32 node) {
             Vector<Literal> inputs = circuit.gate(node).inputs;
-            std::stable_sort(inputs.begin(), inputs.end(), [&](Literal a, Literal b) { return scores[a >> 1] < scores[b >> 1]; });
+            std::stable_sort(inputs.begin(), inputs.end(),
+                             [&](Literal a, Literal b) { return scores[a >> 1] < scores[b >> 1]; });
             return inputs;
         },
         [&](u32 node, bool first) {
@@ -126,8 +127,10 @@ Vector<u32> forced_walk(const Circuit& circuit) {
 }  // namespace
 
 const std::vector<Heuristic>& heuristics() {
-    static const std::vector<Heuristic> all{{light_first, true}, {gates_first, true},  {heavy_first, true}, {shared_first, true},
-                                            {by_flow, false},    {forced_flow, false}, {forced_walk, false}};
+    static const std::vector<Heuristic> all{
+        {light_first, kWalk}, {gates_first, kWalk},   {heavy_first, kWalk},   {shared_first, kWalk},
+        {by_flow, kGlobal},   {forced_flow, kGlobal}, {forced_walk, kGlobal}, {forced_flow, kSifting},
+    };
     return all;
 }
 

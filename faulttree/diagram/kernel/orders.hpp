@@ -5,12 +5,18 @@
 
 namespace kernel {
 
+// Orders of one school tend to fail on the same circuits, so a race keeps the best of each going.
+enum School {
+    kWalk,     // Keeps the variables of a gate together.
+    kGlobal,   // Weighs the whole circuit.
+    kSifting,  // Improves its order as it builds. That is slow, but rescues trains that share many events.
+    kSchools,
+};
+
 struct Heuristic {
     // The variables that the outputs reach, from the top.
     Vector<u32> (*order)(const Circuit&);
-    // Walks keep the variables of a gate together; the others weigh the whole circuit. Orders of one
-    // school tend to fail on the same circuits, so a race keeps the best of each going.
-    bool walks;
+    School school;
 };
 
 // The first is the one to try alone on easy circuits.

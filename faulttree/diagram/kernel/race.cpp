@@ -11,6 +11,8 @@ namespace {
 constexpr double kFirstPace = 4000, kPacePerWire = 4, kGrowth = 1.3;
 // No entrant gets less than these parts of the pace, so a misjudged order costs a bounded factor.
 constexpr double kWorstHandicap = 64, kWorstLeaderHandicap = 4;
+// Below this pace, some fixed order usually finishes sooner than sifting could pay.
+constexpr double kSiftingPace = 3e6;
 // Differences in work below this part of the pace say little about what is to come.
 constexpr double kNoise = 1.0 / 16;
 
@@ -25,8 +27,11 @@ struct Entrant {
 class Race {
 public:
     Race(const Circuit& circuit, const Leaves& leaves) : circuit_(circuit), leaves_(leaves) {
-        for (const Gate& gate : circuit.gates) pace_ += kPacePerWire * static_cast<double>(gate.inputs.size()) * (gate.k + 1);
-        for (const Heuristic& heuristic : heuristics()) entrants_.push_back({heuristic, static_cast<u64>(pace_)});
+        for (const Gate& gate : circuit.gates)
+            pace_ += kPacePerWire * static_cast<double>(gate.inputs.size()) * (gate.k + 1);
+        for (const Heuristic& heuristic : heuristics())
+            if (heuristic.school != kSifting || leaves.costs.empty())
+                entrants_.push_back({heuristic, static_cast<u64>(pace_)});
     }
 
     std::unique_ptr<Attempt> together() {
@@ -41,12 +46,12 @@ public:
         }
     }
 
-    // When the entrants do not fit in memory together, the best of each school may still fit alone.
+    // When the entrants do not fit in memory together, the best fixed orders may still fit alone.
     std::unique_ptr<Attempt> alone() {
         for (Entrant& entrant : entrants_) entrant.attempt.reset();
-        bool tried[2] = {false, false};
+        bool tried[kSchools] = {};
         for (Entrant& entrant : entrants_) {
-            if (std::exchange(tried[entrant.heuristic.walks], true)) continue;
+            if (std::exchange(tried[entrant.heuristic.school], true) || entrant.heuristic.school == kSifting) continue;
             entrant.allowance = std::numeric_limits<u64>::max();
             try {
                 run_tasks(circuit_.variables, 1, 1, [&](std::size_t) { run(entrant); });
@@ -62,7 +67,9 @@ public:
 private:
     void run(Entrant& entrant) {
         try {
-            if (!entrant.attempt) entrant.attempt = std::make_unique<Attempt>(circuit_, leaves_, entrant.heuristic.order(circuit_));
+            const auto [order, school] = entrant.heuristic;
+            if (!entrant.attempt)
+                entrant.attempt = std::make_unique<Attempt>(circuit_, leaves_, order(circuit_), school == kSifting);
             if (entrant.attempt->bdd().steps() < entrant.allowance) entrant.attempt->advance(entrant.allowance);
         } catch (const Exhausted& error) {
             if (std::strcmp(error.what(), "nodes")) throw;
@@ -78,7 +85,8 @@ private:
         auto least = [&](std::size_t gates) {
             u64 steps = std::numeric_limits<u64>::max();
             for (const Entrant& entrant : entrants_)
-                if (gates < entrant.attempt->history().size()) steps = std::min(steps, entrant.attempt->history()[gates]);
+                if (gates < entrant.attempt->history().size())
+                    steps = std::min(steps, entrant.attempt->history()[gates]);
             return blurred(steps);
         };
         for (Entrant& entrant : entrants_) {
@@ -91,14 +99,16 @@ private:
     // Raises the pace, and gives most of it to the leader of each school.
     void share_out() {
         measure_lags();
-        std::stable_sort(entrants_.begin(), entrants_.end(), [](const Entrant& a, const Entrant& b) { return a.lag < b.lag; });
+        std::stable_sort(entrants_.begin(), entrants_.end(),
+                         [](const Entrant& a, const Entrant& b) { return a.lag < b.lag; });
         pace_ *= kGrowth;
-        double ranks[2] = {0, 0}, leads[2] = {1, 1};
+        double ranks[kSchools] = {}, leads[kSchools] = {};
         for (Entrant& entrant : entrants_) {
-            const bool school = entrant.heuristic.walks;
+            const School school = entrant.heuristic.school;
             if (++ranks[school] == 1) leads[school] = entrant.lag;
             const double behind = ranks[school] * entrant.lag / leads[school];
-            const double handicap = behind * behind * std::min(leads[school] / entrants_[0].lag, kWorstLeaderHandicap);
+            double handicap = behind * behind * std::min(leads[school] / entrants_[0].lag, kWorstLeaderHandicap);
+            if (school == kSifting) handicap = pace_ < kSiftingPace ? kWorstHandicap : kWorstLeaderHandicap;
             entrant.allowance = static_cast<u64>(pace_ / std::min(handicap, kWorstHandicap));
         }
     }

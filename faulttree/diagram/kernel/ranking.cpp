@@ -13,7 +13,9 @@ double cost_of(double probability) { return probability > 0 ? -std::log2(probabi
 }  // namespace
 
 Ranking::Ranking(const Diagram& diagram, const Chances& chances)
-    : flat_(flatten(diagram)), suppressed_(false), weights_(chances.weights(diagram, [](double p, bool) { return p; })) {
+    : flat_(flatten(diagram)),
+      suppressed_(false),
+      weights_(chances.weights(diagram, [](double p, bool) { return p; })) {
     prepare();
 }
 

@@ -28,7 +28,9 @@ private:
     struct Detour {
         double loss;
         u32 level;
-        bool operator<(const Detour& other) const { return loss != other.loss ? loss < other.loss : level > other.level; }
+        bool operator<(const Detour& other) const {
+            return loss != other.loss ? loss < other.loss : level > other.level;
+        }
     };
     struct Path {
         double cost;

@@ -9,14 +9,6 @@ namespace {
 
 constexpr int kMostRounds = 8;
 
-struct ListHash {
-    std::size_t operator()(const Vector<u32>& list) const {
-        u32 hash = 0;
-        for (u32 item : list) hash = hash3(hash, item, 1);
-        return hash;
-    }
-};
-
 // Builds a circuit in which trivial gates are folded away and equal gates are one.
 class Rewriter {
 public:
@@ -98,23 +90,44 @@ private:
 
     // Inputs keep the order in which they were written, which variable orders draw on.
     Literal intern(Gate gate) {
-        Vector<u32> key = gate.inputs;
-        std::sort(key.begin(), key.end());
-        key.push_back(gate.k);
-        key.push_back(static_cast<u32>(gate.kind));
-        const auto [entry, is_new] = known_.try_emplace(std::move(key), 0);
-        if (is_new) entry->second = fresh.add(std::move(gate));
-        return entry->second;
+        u32 hash = hash3(gate.k, static_cast<u32>(gate.kind), 0);
+        for (Literal input : gate.inputs) hash += hash3(input, input * input, 1);
+        if (2 * fresh.gates.size() >= known_.size()) grow();
+        Known& entry = find(hash, [&](Literal literal) { return alike(fresh.gate(literal >> 1), gate); });
+        if (!entry.literal) entry = {hash, fresh.add(std::move(gate))};
+        return entry.literal;
+    }
+
+    static bool alike(Gate a, Gate b) {
+        std::sort(a.inputs.begin(), a.inputs.end());
+        std::sort(b.inputs.begin(), b.inputs.end());
+        return a.kind == b.kind && a.k == b.k && a.inputs == b.inputs;
+    }
+
+    // One flat table: a map's many small blocks would scatter the heap, and slow down large circuits.
+    struct Known {
+        u32 hash;
+        Literal literal;  // 0 where vacant.
+    };
+
+    template <class Matches>
+    Known& find(u32 hash, Matches&& matches) {
+        for (std::size_t at = u64{hash3(hash, 0, 0)} * known_.size() >> 32;; at = at + 1 < known_.size() ? at + 1 : 0)
+            if (!known_[at].literal || (known_[at].hash == hash && matches(known_[at].literal))) return known_[at];
+    }
+
+    void grow() {
+        const std::size_t size = 2 * std::max(known_.size(), old_.gates.size() + 1);
+        for (const Known& entry : std::exchange(known_, Vector<Known>(size)))
+            if (entry.literal) find(entry.hash, [](Literal) { return false; }) = entry;
     }
 
     const Circuit& old_;
     Vector<Literal> images_;
-    HashMap<Vector<u32>, Literal, ListHash> known_;
+    Vector<Known> known_;
     Vector<u32> stamps_;
     u32 stamp_ = 0;
 };
-
-bool is_and(const Circuit& circuit, u32 node) { return circuit.is_gate(node) && circuit.gate(node).kind == Kind::And; }
 
 Circuit fold(const Circuit& circuit, const Settings& fixed) {
     Rewriter rewriter(circuit);
@@ -126,10 +139,12 @@ Circuit fold(const Circuit& circuit, const Settings& fixed) {
 // a & (b & c) becomes a & b & c where nothing else uses the inner gate.
 Circuit merge(const Circuit& circuit) {
     const Vector<u32> fan_outs = circuit.fan_outs();
-    auto dissolves = [&](Literal input) { return !(input & 1) && fan_outs[input >> 1] == 1 && is_and(circuit, input >> 1); };
+    auto dissolves = [&](Literal input) {
+        return !(input & 1) && fan_outs[input >> 1] == 1 && circuit.is_and(input >> 1);
+    };
     Vector<u32> remaining = fan_outs;
     for (u32 node = circuit.first_gate(); node < circuit.nodes(); ++node)
-        if (fan_outs[node] && is_and(circuit, node))
+        if (fan_outs[node] && circuit.is_and(node))
             for (Literal input : circuit.gate(node).inputs)
                 if (dissolves(input)) remaining[input >> 1] = 0;
     Rewriter rewriter(circuit);
@@ -153,17 +168,24 @@ Circuit merge(const Circuit& circuit) {
 // Inputs that always stand together get a gate of their own, which is built once and is often a module.
 Circuit group(const Circuit& circuit) {
     const Vector<u32> fan_outs = circuit.fan_outs();
-    Vector<Vector<u32>> parents(2 * circuit.nodes());
-    for (u32 node = circuit.first_gate(); node < circuit.nodes(); ++node)
-        if (fan_outs[node] && is_and(circuit, node))
-            for (Literal input : circuit.gate(node).inputs) parents[input].push_back(node);
-    HashMap<Vector<u32>, u32, ListHash> numbers;
-    Vector<u32> teams(parents.size(), kBottom);
-    for (Literal literal = 2; literal < parents.size(); ++literal)
-        if (parents[literal].size() > 1)
-            teams[literal] = numbers.try_emplace(std::move(parents[literal]), size32(numbers)).first->second;
+    // All literals start in one team, and each gate splits its inputs off from their teams.
+    Vector<u32> teams(2 * circuit.nodes()), parents(teams.size());
+    Vector<std::pair<u32, u32>> splits(1);  // For each team, the last gate to split it and the new team.
+    for (u32 node = circuit.first_gate(); node < circuit.nodes(); ++node) {
+        if (!fan_outs[node] || !circuit.is_and(node)) continue;
+        for (Literal input : circuit.gate(node).inputs) {
+            if (splits[teams[input]].first != node) {
+                splits[teams[input]] = {node, size32(splits)};
+                splits.emplace_back();
+            }
+            teams[input] = splits[teams[input]].second;
+            ++parents[input];
+        }
+    }
+    for (Literal literal = 0; literal < teams.size(); ++literal)
+        if (parents[literal] < 2) teams[literal] = kBottom;
     Rewriter rewriter(circuit);
-    Vector<Vector<Literal>> members(numbers.size());
+    Vector<Vector<Literal>> members(splits.size());
     return rewriter.run(fan_outs, [&](u32 node) {
         const Vector<Literal>& own = circuit.gate(node).inputs;
         for (Literal input : own)
@@ -194,9 +216,10 @@ Circuit factor(const Circuit& circuit) {
         Vector<Vector<Literal>> clauses;
         Vector<std::size_t> places;
         for (Literal input : own) {
-            if (input & 1 && is_and(circuit, input >> 1)) {
+            if (input & 1 && circuit.is_and(input >> 1)) {
                 const Vector<Literal>& inner = circuit.gate(input >> 1).inputs;
-                if (std::any_of(inner.begin(), inner.end(), [&](Literal x) { return asserted[x ^ 1] == node; })) continue;
+                if (std::any_of(inner.begin(), inner.end(), [&](Literal x) { return asserted[x ^ 1] == node; }))
+                    continue;
                 if (fan_outs[input >> 1] == 1) {
                     clauses.emplace_back();
                     for (Literal x : inner)
@@ -259,6 +282,7 @@ Circuit simplify(const Circuit& circuit, const Settings& fixed) {
     Circuit best = merge(fold(circuit, fixed));
     for (int round = 0; round < kMostRounds; ++round) {
         const std::size_t before = wires(best);
+        best = merge(fold(use_context(std::move(best)), {}));
         best = merge(factor(merge(group(best))));
         if (wires(best) == before) break;
     }

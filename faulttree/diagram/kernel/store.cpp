@@ -100,6 +100,13 @@ void Store::check() {
     next_check_ = steps_ + std::min<u64>({allowed_ - steps_, cache_.size(), 8192}) + 1;
 }
 
+void Store::clear() {
+    Store empty;
+    empty.steps_ = steps_;
+    empty.allowed_ = allowed_;
+    *this = std::move(empty);
+}
+
 void Store::collect(Vector<Edge>& roots) {
     Vector<u32> numbers = reached(nodes_, roots);
     std::fill(buckets_.begin(), buckets_.end(), Bucket{0, 0});

@@ -39,12 +39,15 @@ public:
     // Cache misses so far: a measure of work that is the same on every machine.
     u64 steps() const { return steps_; }
     void allow(u64 total_steps);
+    void charge(u64 steps) { steps_ += steps; }
     void step() {
         if (++steps_ >= next_check_) check();
     }
 
     // Drops the nodes that `roots` do not reach, and renumbers `roots`.
     void collect(Vector<Edge>& roots);
+    // Drops every node, and keeps the count of steps.
+    void clear();
 
 protected:
     Edge intern(u32 level, Edge low, Edge high) {

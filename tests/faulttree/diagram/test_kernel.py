@@ -125,3 +125,41 @@ def test_diagrams_of_different_orders_do_not_combine():
 def test_misuse_is_refused(misuse):
     with pytest.raises(ValueError):
         misuse()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nested_gates_that_repeat_their_ancestors_inputs(seed):
+    """Trees with few shared gates and many repeated events are what simplification rewrites most."""
+    chooser = random.Random(seed)
+    for _ in range(150):
+        tables, gates = [np.zeros(2**SIZE, bool), *STATES.T], []
+
+        def grow(depth, tables=tables, gates=gates):
+            if not depth or chooser.random() < 0.25:
+                return 2 * chooser.randrange(1, len(tables) if chooser.random() < 0.2 else SIZE + 1)
+            inputs = [grow(depth - 1) ^ (chooser.random() < 0.1 * seed) for _ in range(chooser.randint(2, 3))]
+            kind = chooser.choice([0, 1] * 5 + [2, 3])
+            count = sum(tables[literal // 2] ^ bool(literal % 2) for literal in inputs)
+            tables.append([count == len(inputs), count > 0, count % 2 == 1, count >= 2][kind])
+            gates.append((kind, 2 * (kind == 3), inputs))
+            return 2 * len(tables) - 2
+
+        top = grow(5)
+        assert (table_of(Circuit(SIZE, gates).build([top])[0]) == tables[top // 2]).all()
+
+
+def test_sifting_rescues_a_circuit_that_misleads_every_fixed_order():
+    """Pairs (x, y) and redundant terms that pull each x toward other xs, and each y toward other ys."""
+    pairs, chooser = 40, random.Random(0)
+    xs, ys = ([ft.Event(f"{side}{i}", 0.1) for i in range(pairs)] for side in "xy")
+    decoys = []
+    for side in (xs, ys) * 150:
+        a, b, c = chooser.sample(side, 3)
+        decoys.append((a ^ b) & (b ^ c) & (a ^ c))  # never true
+    terms = [x & y for x, y in zip(xs, ys, strict=True)]
+    top = terms[0]
+    for term in terms[1:]:
+        top = ft.atleast(2, top, term, ~decoys.pop())
+    with ft.Budget(max_nodes=100_000):
+        probability = ft.System(ft.Gate.of("or", [*decoys, top])).failure_probability()
+    assert probability == pytest.approx(1 - 0.99**pairs)
