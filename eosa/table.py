@@ -85,6 +85,8 @@ class Table:
         The values as they are; they are rounded only for display.
     note
         A remark that stands under the table.
+    verbatim
+        The columns that the user named, whose headings keep their underscores.
 
     Examples
     --------
@@ -99,12 +101,19 @@ class Table:
     """
 
     def __init__(
-        self, title: str, columns: Iterable[str], rows: Iterable[Iterable[Any]], note: str | None = None
+        self,
+        title: str,
+        columns: Iterable[str],
+        rows: Iterable[Iterable[Any]],
+        note: str | None = None,
+        *,
+        verbatim: Iterable[str] = (),
     ) -> None:
         self.title = title
         self.columns = tuple(columns)
         self.rows = tuple(tuple(row) for row in rows)
         self.note = note
+        self.verbatim = frozenset(verbatim)
         if len(set(self.columns)) < len(self.columns):
             raise InputError(f"Table {title!r} has two columns of one name: {self.columns}.")
         for row in self.rows:
@@ -123,7 +132,7 @@ class Table:
 
     def headings(self) -> list[str]:
         """Return the columns' names as they are shown."""
-        return [plain_text(column).replace("_", " ") for column in self.columns]
+        return [plain_text(name).replace("_", "_" if name in self.verbatim else " ") for name in self.columns]
 
     def numeric(self) -> list[bool]:
         """Say of each column whether it holds numbers, which are set flush right."""

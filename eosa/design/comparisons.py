@@ -75,7 +75,8 @@ class Comparison(Tabular):
         names = dict.fromkeys(name for group in [["design"], *groups] for name in group)
         columns = [name for name in names if any(record.get(name) is not None for record in records)]
         note = _CAVEAT if self.comparable else f"The reliabilities differ. {_CAVEAT}"
-        return Table("Comparison", columns, ([r.get(name) for name in columns] for r in records), note)
+        rows = ([record.get(name) for name in columns] for record in records)
+        return Table("Comparison", columns, rows, note, verbatim=names.keys() - {*FIGURES, *ACCURACY})
 
 
 def compare(

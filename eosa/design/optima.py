@@ -242,7 +242,8 @@ def _no_design(runs: Sequence[Run]) -> ConvergenceError:
         runs, key=lambda run: (run.status == "failed", run.status == "infeasible", run.violation or 0)
     )
     advice = {
-        "infeasible": "The constraints may be impossible to meet within the bounds.",
+        "infeasible": "The constraints may be impossible to meet within the bounds. If the figures change "
+        "in steps, the search cannot follow them; sweep instead.",
         "unconverged": "Raise max_iterations or the tolerance, or narrow the bounds.",
         "failed": "Narrow the bounds to where the model has an answer.",
     }

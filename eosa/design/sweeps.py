@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -78,7 +78,8 @@ class Sweep(Tabular):
         """Return a row for each point."""
         held = f", with the reliability held by {self.held}" if self.held else ""
         title = f"Sweep of {', '.join(self.parameters)}{held}"
-        return Table(title, self.columns, zip(*self.columns.values(), strict=True))
+        own = self.columns.keys() - {*FIGURES, *ACCURACY}
+        return Table(title, self.columns, zip(*self.columns.values(), strict=True), verbatim=own)
 
 
 class _Hold(NamedTuple):
@@ -111,7 +112,8 @@ def sweep(
     """Tabulate the figures over the values of a parameter, or over the grid of several.
 
     A point at which the target is unattainable, or the analysis does not converge, keeps its row, with
-    no figures and a note. If that is every point, the first one's error is raised.
+    no figures and a note. If that is every point, the first one's error is raised. A value that the
+    model refuses, such as a probability above 1, raises `InputError`.
 
     Parameters
     ----------
@@ -158,7 +160,7 @@ def sweep(
         held=hold,
         measures=tuple(name for name in (*FIGURES, *problem.measures) if name in columns),
         columns=columns,
-        warnings=_summary(points, rows),
+        warnings=(*_summary(points, rows), *_idle(tuple(values), rows)),
     )
     warn_of(result.warnings)
     return result
@@ -251,6 +253,22 @@ def _columns(problem: Problem, rows: Sequence[_Row]) -> dict[str, tuple[Any, ...
     if any(row.notes for row in rows):
         columns["note"] = tuple(" ".join(row.notes) or None for row in rows)
     return columns
+
+
+def _idle(names: Sequence[str], rows: Sequence[_Row]) -> Iterator[str]:
+    """Name each parameter that changes nothing: a flat table would pass for a finding."""
+    for name in names if not any(row.error for row in rows) else ():
+        others = [other for other in names if other != name]
+        lines: dict[tuple[float, ...], list[dict[str, Any]]] = {}
+        for row in rows:
+            line = lines.setdefault(tuple(row.record[other] for other in others), [])
+            line.append({**row.record, name: None})
+        varied = len({row.record[name] for row in rows}) > 1
+        if varied and all(record == line[0] for line in lines.values() for record in line):
+            yield (
+                f"No figure changes with {name!r} over these values. Check that the model uses it, and that "
+                "no other setting or table of probabilities overrides it."
+            )
 
 
 def _summary(points: Sequence[Mapping[str, float]], rows: Sequence[_Row]) -> tuple[str, ...]:

@@ -99,7 +99,7 @@ def show(tables: Iterable[Table]) -> None:
         title = plain_text(table.title)
         lines = [""] * bool(number) + [f"\x1b[1m{title}\x1b[0m" if styled else title] * bool(title)
         if table.rows:
-            lines.append(str(Table("", table.columns, table.rows)))
+            lines.append(str(Table("", table.columns, table.rows, verbatim=table.verbatim)))
         lines += wrap(
             plain_text(table.note or ""), _NOTE_WIDTH, break_long_words=False, break_on_hyphens=False
         )

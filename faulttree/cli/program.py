@@ -120,9 +120,15 @@ def _advice(arguments: Namespace) -> str:
     elif model and model.kind in ("logic", "graph"):
         if flags.get("cut_sets"):
             steps.append("skip the cut sets with --no-cut-sets")
-        if flags["command"] == "analyze":
+        if flags["command"] == "analyze" and (model.kind == "logic" or hasattr(model.content, "terminals")):
             steps.append("estimate the failure probability with --method sampling")
-        if model.kind == "logic" and not flags.get("truncated"):
+        other_sets = flags.get("paths") or flags.get("prime_implicants")
+        wants_cut_sets = flags.get("cut_sets") or (flags["command"] == "cutsets" and not other_sets)
+        if hasattr(model.content, "indeterminacy"):
+            steps.append("follow fewer losses with the truss's max_order, in its model file or graph")
+        elif model.kind == "logic" and flags.get("truncated") and flags["command"] == "cutsets":
+            steps.append("lower --max-order or raise --cutoff")
+        elif model.kind == "logic" and wants_cut_sets:
             steps.append("list the likeliest cut sets with 'faulttree cutsets --truncated --max-order N'")
     return "What to try next:\n" + "\n".join(f"  - {step}" for step in steps)
 

@@ -69,7 +69,8 @@ def run(arguments: Namespace) -> None:
     }
     if output_form(arguments) == "text" and "note" in result.columns:
         rows = [row[:-1] for row in table.rows]
-        table = Table(table.title, table.columns[:-1], rows, "--csv and --json give the note on each point.")
+        note = "--csv and --json give the note on each point."
+        table = Table(table.title, table.columns[:-1], rows, note, verbatim=table.verbatim)
     emit(arguments, record, [table])
     if arguments.plot:
         from faulttree.draw.views import picture

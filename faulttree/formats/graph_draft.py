@@ -57,6 +57,7 @@ class Draft:
 
     def system(self) -> System:
         """Check the draft and return its network, truss or foundation."""
+        self._refuse_strengths()
         graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
         graph.graph.update(_typed(self.attributes, lambda: self.file))
         graph.name = graph.name or os.path.splitext(os.path.basename(self.file))[0]
@@ -74,6 +75,17 @@ class Draft:
                 if error.element in (item.key, graph.nodes[item.key].get("name", ...))
             ]
             raise error.at("; ".join(item.place() for item in items[:2]) or self.file) from None
+
+    def _refuse_strengths(self) -> None:
+        """Strengths in place of probabilities would otherwise give a structure that never fails."""
+        items = [Item(None, self.attributes, lambda: self.file), *self.nodes, *self.edges]
+        holders = {key.strip().casefold(): item for item in reversed(items) for key in item.attributes}
+        if "strength" in holders and holders.keys().isdisjoint(CHANCES):
+            raise InputError(
+                "The graph has strengths and no probabilities. Loads and strengths are read only from "
+                "a model file; see 'faulttree example loaded-truss' and 'loaded-piles'.",
+                place=holders["strength"].place(),
+            )
 
     def _warn_of_blanks(self, edge_names: list[str]) -> None:
         """A probability that is there but empty may be an oversight, and would flatter the result."""

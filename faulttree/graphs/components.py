@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+import networkx as nx
+
 from eosa.errors import InputError
 from eosa.reservations import warn_of
-from faulttree.graphs.elements import CHANCES
+from faulttree.graphs.elements import CHANCES, edges_of, node_name
 from faulttree.model.nodes import Event
 
-__all__ = ["PERFECT", "Components", "refuse_chances"]
+__all__ = ["PERFECT", "Components", "refuse_chances", "with_data"]
 
 PERFECT = -1
 """Stands for the variable of an element that never fails."""
@@ -61,7 +63,10 @@ class Components:
             if key not in CHANCES and (near := _resembling(key))
         ]
         if not self.events:
-            messages.append("Nothing in the graph has a probability or a reliability, so nothing can fail.")
+            advice = " Strengths are for LoadedTruss and LoadedFoundation." * ("strength" in self._unread)
+            messages.append(
+                f"Nothing in the graph has a probability or a reliability, so nothing can fail.{advice}"
+            )
         messages += others
         warn_of(messages)
         return tuple(messages)
@@ -71,6 +76,21 @@ def refuse_chances(kind: str, name: Hashable, attributes: Mapping[str, Any], ins
     """Refuse a probability on an element whose failure has no meaning, rather than pass over it."""
     for key in _chances(attributes):
         raise InputError(f"{kind} {name!r} has a {key}, but only {instead} can fail.", element=name)
+
+
+def with_data(graph: nx.Graph, events: Iterable[Event]) -> nx.Graph:
+    """Return a frozen copy of a graph whose components have the data of the events of their names."""
+    copy = graph.copy()
+    by_name = {event.name: event for event in events}
+    elements: list[tuple[Hashable, Any]] = [(edge.name, edge.attributes) for edge in edges_of(copy)]
+    elements += [(node_name(copy, node), attributes) for node, attributes in copy.nodes.items()]
+    for name, attributes in elements:
+        # An element that never fails may have the name of a component.
+        if old := _chances(attributes):
+            for key in old:
+                del attributes[key]
+            attributes.update(_chances({key: getattr(by_name[name], key) for key in CHANCES}))
+    return nx.freeze(copy)
 
 
 def _chances(attributes: Mapping[str, Any]) -> dict[str, Any]:

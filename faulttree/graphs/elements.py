@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -23,6 +25,7 @@ __all__ = [
     "look_up",
     "node_name",
     "number",
+    "refuse_misspelt",
     "sorting_key",
     "vector",
 ]
@@ -80,6 +83,24 @@ def _name(attributes: Mapping[str, Any], default: Hashable) -> Hashable:
             value=name,
         ) from None
     return default if name is None else name
+
+
+def refuse_misspelt(
+    attributes: Mapping[str, Any], keys: Iterable[str], owner: str = "The graph", element: Hashable = None
+) -> None:
+    """Refuse an attribute that resembles one of `keys` which is absent.
+
+    Graphs may carry attributes of any name, but a misspelt one must not give way to a default.
+    """
+    absent = tuple(key for key in keys if key not in attributes)
+    for other in attributes if absent else ():
+        if meant := _meant(str(other), absent):
+            raise InputError(f"{owner} has the attribute {other!r}. Did you mean {meant!r}?", element=element)
+
+
+@lru_cache(maxsize=1024)
+def _meant(given: str, keys: tuple[str, ...]) -> str | None:
+    return next(iter(get_close_matches(given.strip().casefold(), keys, n=1, cutoff=0.85)), None)
 
 
 def sorting_key(name: Hashable) -> tuple[int, str]:

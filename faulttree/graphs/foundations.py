@@ -116,7 +116,8 @@ def foundation(
     structure = Structure(len(components.events), sweep.diagram, key=key)
     name = name or geometry.graph.name or "foundation"
     system = Foundation.from_structure(structure, components.events, name=name)
-    system.graph, system.geometry, system.load = geometry.graph, geometry, load
+    system._keep_graph(geometry.graph)
+    system.geometry, system.load = geometry, load
     system._reservations, system._sweep = components.reservations(), sweep
     return system if time is None else system.at_time(time)
 

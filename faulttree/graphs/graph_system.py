@@ -11,7 +11,9 @@ import networkx as nx
 from eosa.reservations import warn_of
 from faulttree.analysis.system import System
 from faulttree.diagram import _kernel
+from faulttree.graphs.components import with_data
 from faulttree.graphs.elements import listing, sorting_key
+from faulttree.model.nodes import Event
 
 __all__ = ["GraphSystem", "Nearby"]
 
@@ -31,17 +33,19 @@ class Nearby:
 
 
 class GraphSystem(System):
-    """A system whose logic was derived from a graph.
+    """A system whose logic was derived from a graph."""
 
-    Attributes
-    ----------
-    graph
-        A frozen copy of that graph.
-    """
-
-    graph: nx.Graph
+    _graph: nx.Graph
+    _graph_events: tuple[Event, ...]  # the data that `_graph` holds
     _reservations: tuple[str, ...] = ()
     _sweep: object = None  # what builds the diagram and remembers how sure it is
+
+    @property
+    def graph(self) -> nx.Graph:
+        """A frozen copy of the graph, with the components' present data."""
+        if self.events is self._graph_events:
+            return self._graph
+        return self._once("graph", lambda: with_data(self._graph, self.events))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -63,6 +67,9 @@ class GraphSystem(System):
         if shared is not self and isinstance(other, GraphSystem):
             shared._sweep = other._sweep
         return shared
+
+    def _keep_graph(self, graph: nx.Graph) -> None:
+        self._graph, self._graph_events = graph, self.events
 
     @property
     def _has_chances(self) -> bool:

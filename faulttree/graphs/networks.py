@@ -106,7 +106,8 @@ def network(
     )
     structure = Structure(layout[0], partial(_sweep, *layout), key=("network", layout))
     system = Network.from_structure(structure, components.events, name=name or graph.name or "network")
-    system.graph, system.terminals, system._layout = graph, chosen, layout[1:]
+    system._keep_graph(graph)
+    system.terminals, system._layout = chosen, layout[1:]
     system._reservations = components.reservations(*_disconnection(graph, chosen))
     return system if time is None else system.at_time(time)
 
@@ -157,7 +158,7 @@ def _sweep(
     if diagram is None:
         raise ResourceError(
             "The network is too wide for an exact answer: no order was found that keeps the frontier "
-            f"within {64 if directed else 120} nodes. Merge or leave out parts that hardly ever fail."
+            f"within {64 if directed else 120} nodes. Sample it, or leave out parts that hardly ever fail."
         )
     return diagram
 

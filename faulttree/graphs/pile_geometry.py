@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eosa.errors import InputError
-from faulttree.graphs.elements import flag, frozen_copy, index_names, listing, look_up, node_name, vector
+from faulttree.graphs.elements import (
+    flag,
+    frozen_copy,
+    index_names,
+    listing,
+    look_up,
+    node_name,
+    refuse_misspelt,
+    vector,
+)
 from faulttree.graphs.pile_criteria import AroundLoad, Criterion, OffOneLine, holds, order_around
 from faulttree.graphs.tolerance import choose_tolerance
 
@@ -68,6 +77,7 @@ class PileGeometry:
         settings = self.graph.graph
         given = {"load_pos": load_pos, "tension": tension, "tolerance": tolerance}
         settings.update({key: value for key, value in given.items() if value is not None})
+        refuse_misspelt(settings, given)
 
         self.piles: tuple[Hashable, ...] = tuple(node_name(self.graph, node) for node in self.graph)
         self.pile_attributes = tuple(self.graph.nodes.values())

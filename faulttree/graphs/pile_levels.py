@@ -10,6 +10,7 @@ from eosa.errors import InputError
 from eosa.levels.sharing import one_load
 from eosa.levels.structures import LoadedStructure, positive
 from eosa.levels.tallies import Array, Flags
+from faulttree.graphs.elements import refuse_misspelt
 from faulttree.graphs.pile_geometry import PileGeometry
 from faulttree.graphs.truss_levels import member_values
 
@@ -52,6 +53,7 @@ class LoadedFoundation(LoadedStructure):
     def __init__(self, graph: nx.Graph, *, dependence: str | None = None, name: str | None = None) -> None:
         geometry = self.geometry = PileGeometry(graph)
         settings = geometry.graph.graph
+        refuse_misspelt(settings, ["dependence"])
         piles = dict(zip(geometry.piles, geometry.pile_attributes, strict=True))
         for pile, attributes in piles.items():
             if "capacity" in attributes:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from eosa.budget import require_memory
 from eosa.errors import ConvergenceError, InputError
+from eosa.table import Table, Tabular
 from faulttree.diagram import _kernel
 from faulttree.graphs.elements import (
     edges_of,
@@ -20,6 +21,7 @@ from faulttree.graphs.elements import (
     index_names,
     listing,
     look_up,
+    refuse_misspelt,
     sorting_key,
     vector,
 )
@@ -55,7 +57,7 @@ def undecided(tolerance: float) -> ConvergenceError:
 
 
 @dataclass(frozen=True)
-class Mechanism:
+class Mechanism(Tabular):
     """A small motion of the joints that stretches no surviving member.
 
     Where several independent motions are possible this is a blend of all of them, so every joint that
@@ -63,7 +65,7 @@ class Mechanism:
 
     Attributes
     ----------
-    lost
+    failed
         The members taken away.
     displacements
         Each joint's displacement along the axes. The longest has length 1.
@@ -71,16 +73,17 @@ class Mechanism:
         The joints whose displacement is not zero.
     """
 
-    lost: frozenset[Hashable]
+    failed: frozenset[Hashable]
     displacements: dict[Hashable, tuple[float, ...]] = field(repr=False)
     moving: tuple[Hashable, ...]
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """Return one row for each joint."""
-        return [
+    def to_table(self) -> Table:
+        """Return each joint's displacement."""
+        records = [
             {"joint": joint, **dict(zip(_AXES, shift, strict=False))}
             for joint, shift in self.displacements.items()
         ]
+        return Table.from_records("Mechanism", records)
 
 
 class TrussGeometry:
@@ -131,6 +134,9 @@ class TrussGeometry:
 
     def __init__(self, graph: nx.Graph, *, tolerance: float | None = None) -> None:
         self.graph = frozen_copy(graph, "truss")
+        refuse_misspelt(self.graph.graph, ["tolerance"])
+        for joint, attributes in self.graph.nodes.items():
+            refuse_misspelt(attributes, ["support"], f"Joint {joint!r}", joint)
         self.joints: tuple[Hashable, ...] = tuple(self.graph)
         self.positions = _positions(self.graph)
         self.dimension: int = self.positions.shape[1]
@@ -198,9 +204,9 @@ class TrussGeometry:
         padded[self._is_free] = values
         return np.asarray(np.einsum("jfd,jf->jd", self._frames, padded))
 
-    def stands(self, lost: Iterable[Hashable] = ()) -> bool:
+    def stands(self, failed: Iterable[Hashable] = ()) -> bool:
         """Tell whether the members that remain leave no mechanism."""
-        gone = look_up(lost, self._numbers, "member")
+        gone = look_up(failed, self._numbers, "member")
         layout = self.layout
         bars = [bar for member, bar in zip(layout.members, layout.bars, strict=True) if member not in gone]
         return _kernel.truss_stands(layout.freedoms, bars, self.tolerance)
@@ -213,9 +219,9 @@ class TrussGeometry:
             raise undecided(self.tolerance)
         return tuple(self.members[layout.members[bar]] for bar in sorted(bars))
 
-    def mechanism(self, lost: Iterable[Hashable] = ()) -> Mechanism | None:
-        """Return how the joints can move without the `lost` members, or None if the truss stands."""
-        gone = look_up(lost, self._numbers, "member")
+    def mechanism(self, failed: Iterable[Hashable] = ()) -> Mechanism | None:
+        """Return how the joints can move without the `failed` members, or None if the truss stands."""
+        gone = look_up(failed, self._numbers, "member")
         names = frozenset(self.members[member] for member in gone)
         if self.stands(names):
             return None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
-from difflib import get_close_matches
 from typing import Any
 
 import networkx as nx
@@ -13,7 +12,7 @@ from eosa.errors import InputError, suggest
 from eosa.levels.structures import LoadedStructure, positive, quantity
 from eosa.levels.tallies import Array, Flags, Indices
 from eosa.limit_states.variables import Variable
-from faulttree.graphs.elements import CHANCES, vector
+from faulttree.graphs.elements import CHANCES, refuse_misspelt, vector
 from faulttree.graphs.truss_geometry import TrussGeometry
 
 __all__ = ["LoadedTruss", "member_values"]
@@ -57,6 +56,12 @@ class LoadedTruss(LoadedStructure):
     def __init__(self, graph: nx.Graph, *, dependence: str | None = None, name: str | None = None) -> None:
         geometry = self.geometry = TrussGeometry(graph)
         settings = geometry.graph.graph
+        refuse_misspelt(settings, ["dependence"])
+        if "max_order" in settings:
+            raise InputError(
+                "max_order is for a truss with probabilities. Cut the levels with --max-depth or --cutoff.",
+                element="max_order",
+            )
         members = dict(zip(geometry.members, geometry.member_attributes, strict=True))
         loads, forces = _joint_loads(geometry)
 
@@ -126,15 +131,9 @@ def member_values(
     default: object = None,
 ) -> dict[Hashable, object]:
     """Return each member's attribute `key`, or else the whole graph's, or else `default`."""
-    for member, attributes in (*members.items(), (None, settings)):
-        for other in attributes:
-            # Graphs may carry attributes of any name, but a misspelt one must not give way to a default.
-            if other != key and get_close_matches(str(other).casefold(), [key], cutoff=0.85):
-                owner = "The graph" if member is None else repr(member)
-                raise InputError(
-                    f"{owner} has the attribute {other!r}. Did you mean {key!r}?", element=member
-                )
+    refuse_misspelt(settings, [key])
     for member, attributes in members.items():
+        refuse_misspelt(attributes, [key], repr(member), member)
         for chance in attributes.keys() & set(CHANCES):
             raise InputError(
                 f"{member!r} has a {chance}, but in a structure with loads and strengths that is worked out. "
@@ -156,6 +155,7 @@ def _joint_loads(geometry: TrussGeometry) -> tuple[list[Variable], Array]:
     unused = set(named)
     for j, (joint, load) in enumerate(geometry.graph.nodes(data="load")):
         owner = f"Joint {joint!r}"
+        refuse_misspelt(geometry.graph.nodes[joint], ["load"], owner, joint)
         if isinstance(load, Mapping):
             for name, force in load.items():
                 if name not in named:

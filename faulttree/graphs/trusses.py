@@ -44,9 +44,9 @@ class Truss(GraphSystem):
         """Return the members whose loss alone brings collapse, including any that never fail."""
         return self.geometry.critical_members()
 
-    def mechanism(self, lost: Iterable[Hashable]) -> Mechanism | None:
-        """Return how the joints can move without the `lost` members, or None if the truss stands."""
-        return self.geometry.mechanism(lost)
+    def mechanism(self, failed: Iterable[Hashable]) -> Mechanism | None:
+        """Return how the joints can move without the `failed` members, or None if the truss stands."""
+        return self.geometry.mechanism(failed)
 
     def left_out(self) -> float:
         """Return the probability of the modes that `max_order` left unjudged, which count as collapse."""
@@ -151,6 +151,7 @@ def truss(
     sweep = TrussSweep(*problem)
     structure = Structure(len(components.events), sweep.diagram, key=("truss", problem))
     system = Truss.from_structure(structure, components.events, name=name or geometry.graph.name or "truss")
-    system.graph, system.geometry, system.max_order = geometry.graph, geometry, max_order
+    system._keep_graph(geometry.graph)
+    system.geometry, system.max_order = geometry, max_order
     system._reservations, system._sweep = components.reservations(), sweep
     return system if time is None else system.at_time(time)

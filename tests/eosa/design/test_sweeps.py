@@ -78,3 +78,10 @@ def test_reservations_and_failures_to_converge_stay_with_their_points():
 def test_bad_input_is_refused(values, options, message):
     with pytest.raises(InputError, match=message):
         sweep(series, values, **options)
+
+
+def test_a_parameter_that_changes_nothing_is_pointed_out():
+    with pytest.warns(AnalysisWarning, match="No figure changes with 'idle'"):
+        table = sweep(series, {"a": [0.5, 0.9], "b": [0.5], "idle": [1, 2]})
+    assert len(table.warnings) == 1
+    assert not sweep(series, {"a": [0.5], "b": [0.5], "area": [1, 2]}, measures=["2 * area"]).warnings

@@ -121,3 +121,17 @@ def test_compare_tells_designs_of_one_name_apart_by_their_files():
 )
 def test_bad_input_is_refused(line, message):
     assert message in refusal(*shlex.split(line))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "sweep cooling.toml --vary pump_a.probability=0.1,0.2",
+        "compare cooling.toml other.toml --vary pump_a.probability --reliability 0.999",
+    ],
+)
+def test_headings_keep_the_underscores_of_parameters_and_measures(line):
+    shutil.copy("cooling.toml", "other.toml")
+    headings = command(f"{line} --measure relative_robustness").out.splitlines()[1]
+    assert all(name in headings for name in ("pump_a.probability", "relative_robustness"))
+    assert "failure probability" in headings

@@ -212,3 +212,21 @@ def test_a_file_past_a_limit_is_refused_within_caps_on_memory_and_time(tmp_path,
         "analyze", tmp_path / name, preexec_fn=cap, environment={"OPENBLAS_NUM_THREADS": "1"}
     )
     assert outcome.status == 2 and cause in outcome.err and name in outcome.err, outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "helps"),
+    [
+        ("analyze", True),
+        ("cutsets", True),
+        ("analyze --no-cut-sets", False),
+        ("cutsets --paths", False),
+        ("cutsets --prime-implicants", False),
+        ("cutsets --truncated --max-order 2", False),
+        ("modes", False),
+    ],
+)
+def test_truncated_cut_sets_are_advised_only_where_cut_sets_were_wanted(vast, line, helps):
+    late = run(*line.split(), vast, "--timeout", "1e-9")
+    assert late.status == 3
+    assert ("cutsets --truncated" in late.err) == helps
