@@ -9,6 +9,7 @@ from faulttree.cli.arguments import (
     add_base,
     add_method,
     add_model,
+    add_samples,
     add_system,
     load_model,
     number,
@@ -36,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--failed", action="append", metavar="NAME", help="highlight a failed component; may be repeated")
     add("--importance", action="store_true", help="shade the components by importance")
     add("--measure", metavar="NAME", help=f"of importance: {', '.join(MEASURES)}")
+    add("--effort", type=number, metavar="X", help="allow X times the usual work for Fussell-Vesely")
     add(
         "--subsystem",
         dest="subsystems",
@@ -47,6 +49,7 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--times", type=number_range, default=(), metavar="RANGE", help="for unavailability: START:STOP:COUNT"
     )
+    add_samples(add)
     add_base(add)
     add = parser.add_argument_group("how much to show").add_argument
     add("--limit", type=whole_number, metavar="N", help="the most boxes, nodes, rows or bars")

@@ -75,13 +75,14 @@ MEASURES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """The options of `faulttree.picture` that are not settings of the analysis; it describes them."""
+    """The options of `faulttree.picture` that the views read; it describes them."""
 
     show_probabilities: bool = False
     cut_set: int | None = None
     failed: Iterable[Hashable] | None = None
     importance: bool = False
     measure: str | None = None
+    effort: float | None = None
     depth: int | None = None
     limit: int | None = None
     pages: bool = False

@@ -77,7 +77,7 @@ def draw_levels(result: Levels, choices: Choices) -> Picture:
             deepest = max(deepest, mode.level)
             if mode.status == "transitive":
                 pending.append((mode, branch))
-        rest = state.omitted if line.branches else state.probability
+        rest = state.left_out if line.branches else state.probability
         omitted += rest
         if not line.branches:
             line.cells = ("not followed", figure(rest))

@@ -42,10 +42,11 @@ _TYPE = 8.0
 _SMALLEST, _LARGEST = 400.0, 1500.0
 _RADII = {"network": 7.0, "truss": 3.2, "foundation": 13.0}
 _LOST, _MOVED = Pen(RED, 1.8, dash=(5.0, 3.5)), Pen(BLUE, 1.1)
-_ALONG = (0.5, 0.36, 0.64, 0.27, 0.73, 0.2, 0.8)
+_ALONG = (0.5, 0.29, 0.71, 0.36, 0.64, 0.22, 0.78)
 _AROUND = [cmath.rect(1, math.radians(angle)) for angle in (-90, -45, -135, 90, 45, 135, 0, 180)]
 _AROUND += [cmath.rect(1, math.radians(angle)) for angle in range(-112, 225, 45)]
 _SAMPLES = 12
+_MOST_RETRIED = 300
 _CROWDED = 26.0
 
 
@@ -80,7 +81,10 @@ def draw_graph(subject: Any, choices: Choices) -> Picture:
             if mechanism := subject.geometry.mechanism(marks.failed):
                 motion = np.array([mechanism.displacements[joint] for joint in plan.names]) @ plan.projection
         marks.notes.append(verdicts[stands])
-    sketch = _Sketch(plan, marks, chances, motion)
+    for roominess in (1.0, 1.3, 1.7):
+        sketch = _Sketch(plan, marks, chances, motion, roominess)
+        if not sketch.unlabelled or sketch.at_largest or len(plan.links) > _MOST_RETRIED:
+            break
     if sketch.unlabelled:
         plan.left_out.append(
             f"There was no room for {counted(sketch.unlabelled, 'name')}. In the SVG, every element "
@@ -99,11 +103,13 @@ class _Sketch:
         marks: Highlights,
         chances: dict[Hashable, float],
         motion: Array | None,
+        roominess: float,
     ) -> None:
         self._plan, self._marks, self._chances = plan, marks, chances
         self._failed = marks.failed or frozenset()
         self.scene, self._room, self.unlabelled = Scene(), Room(), 0
-        scale, spacing = self._scale()
+        scale, spacing = self._scale(roominess)
+        self.at_largest = scale * float(np.ptp(plan.points, axis=0).max()) > 0.99 * _LARGEST
         origin = plan.points.min(axis=0)
         self._array = (plan.points - origin) * scale
         self._points = [complex(*point) for point in self._array]
@@ -140,7 +146,7 @@ class _Sketch:
             fittings.scale_bar(self.scene, scale)
         self._explain(motion is not None)
 
-    def _scale(self) -> tuple[float, float]:
+    def _scale(self, roominess: float) -> tuple[float, float]:
         """Return the points to a unit of length that leave room for labels, and a short link's length."""
         from scipy.spatial import KDTree
 
@@ -157,7 +163,7 @@ class _Sketch:
         widths = sorted(widest(self._lines(name), _TYPE) for name in names[:200])
         wanted = 46 + (1.1 if plan.kind == "foundation" else 2.0) * widths[3 * len(widths) // 4]
         least = max(_SMALLEST, 30 * math.sqrt(len(plan.links))) if plan.links else _SMALLEST / 2
-        scale = min(max(wanted / short, least / extent), _LARGEST / extent)
+        scale = min(roominess * max(wanted / short, least / extent), _LARGEST / extent)
         return scale, short * scale
 
     def _lines(self, name: Hashable, figures: bool = True) -> list[str]:
@@ -329,7 +335,7 @@ class _Sketch:
             self._label_point(at, 3, wrap(text, 90, _TYPE, most=3), colour=GREY)
 
     def _label_link(self, link: Link, route: Sequence[complex], lines: list[str]) -> None:
-        width, height = widest(lines, _TYPE) + 6, LEADING * _TYPE * len(lines) + 2
+        width, height = widest(lines, _TYPE) + 8, LEADING * _TYPE * len(lines) + 3
         spots = []
         for share in _ALONG:
             step, part = divmod(share * (len(route) - 1), 1)
@@ -390,17 +396,15 @@ class _Sketch:
         if plan.terminals:
             key.append((_terminal, "terminal"))
         if plan.kind == "network" and plan.fallible:
-            key.append(
-                (lambda scene, at: scene.rectangle(Box.around(at, 10, 10), Pen()), "node that can fail")
-            )
+            key.append((_block, "node that can fail"))
         if plan.kind == "foundation" and len(plan.fallible) < len(plan.names):
-            key.append((lambda scene, at: scene.circle(at, 5, Pen(fill=FAINT)), "never fails"))
+            key.append((_perfect, "never fails"))
         if not moves and not all(link.fallible for link in plan.links):
             key.append((partial(sample_line, Pen(GREY, 0.9)), "never fails"))
         if any(link.name in self._failed for link in plan.links):
             key.append((partial(sample_line, _LOST), "failed"))
         if any(plan.names[number] in self._failed for number in plan.fallible):
-            key.append((lambda scene, at: fittings.cross(scene, at, 4, Pen(RED, 1.6)), "failed"))
+            key.append((partial(fittings.cross, reach=4, pen=Pen(RED, 1.6)), "failed"))
         if moves:
             key += [
                 (partial(sample_line, Pen(FAINT, 1.8)), "at rest"),
@@ -417,6 +421,14 @@ def _bowed(start: complex, end: complex, bend: int) -> list[complex]:
     rise = 1j * (end - start) / abs(end - start) * bend * min(26, 0.22 * abs(end - start))
     shares = (step / (2 * _SAMPLES) for step in range(2 * _SAMPLES + 1))
     return [start + share * (end - start) + 4 * share * (1 - share) * rise for share in shares]
+
+
+def _block(scene: Scene, at: Point) -> None:
+    scene.rectangle(Box.around(at, 10, 10), Pen())
+
+
+def _perfect(scene: Scene, at: Point) -> None:
+    scene.circle(at, 5, Pen(fill=FAINT))
 
 
 def _terminal(scene: Scene, at: Point) -> None:

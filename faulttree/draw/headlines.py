@@ -132,5 +132,7 @@ def _of_entropy(record: Mapping[str, Any]) -> Iterator[Headline]:
         if (value := measures.get(key)) is not None:
             exponent = value * math.log10(measures["base"])
             alike = figure(10**exponent) if exponent < 300 else f"1e{exponent:.0f}"
-            sentence = f"How evenly probability is spread over its {modes}: like {alike} equal ones."
+            sentence = (
+                f"How evenly probability is spread over its {modes}. Their effective number is {alike}."
+            )
             yield Headline(key.capitalize(), f"{value:.4g}", sentence, unit(measures["base"]))

@@ -69,7 +69,7 @@ def highlights_of(system: System, choices: Choices) -> Highlights:
         notes.append(f"Taken as failed: {listed(failed)}.")
     measure = choices.importance_measure()
     if choices.importance or choices.measure:
-        found = {item.name: getattr(item, measure) for item in importances_for(system, measure)}
+        found = {item.name: getattr(item, measure) for item in importances_for(system, choices)}
         values = {name: value for name, value in found.items() if value is not None}
         notes.append(f"The shade of a component, and the figure with it, give its {MEASURES[measure].name}.")
         if len(values) < len(found):
@@ -77,10 +77,10 @@ def highlights_of(system: System, choices: Choices) -> Highlights:
     return Highlights(failed, values, measure, Scale.over(values.values(), MEASURES[measure].idle), notes)
 
 
-def importances_for(system: System, measure: str) -> Importances:
+def importances_for(system: System, choices: Choices) -> Importances:
     """Return the importances, without the labour of Fussell-Vesely's unless it is the measure wanted."""
-    if measure == "fussell_vesely":
-        return system.importance()
+    if choices.importance_measure() == "fussell_vesely":
+        return system.importance(effort=1.0 if choices.effort is None else float(choices.effort))
     with collected_warnings() as notes:
         found = system.importance(effort=0)
     warn_of(note for note in notes if note not in found.warnings)

@@ -94,7 +94,7 @@ class _Boxes:
         number = next(self._numbers)
         self.frames[f"cluster{number}"] = pen
         with outer.subgraph(name=f"cluster{number}") as frame:
-            frame.attr(label="", style="rounded,filled", color=colour, fillcolor=pen.fill, sortv=str(number))
+            frame.attr(label="", style="filled", color=colour, fillcolor=pen.fill, sortv=str(number))
             frame.attr(packmode="array_ult1", pack="3")
             figures = figures_of(part, self._base)
             leaf = not part.parts or depth == self._depth

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from eosa.errors import InputError
@@ -163,6 +164,10 @@ class Picture:
 
     def __repr__(self) -> str:
         return f"<Picture {self.view!r}: {self.title}>"
+
+    def __getstate__(self) -> dict[str, object]:
+        # What writes the DOT form knows nodes by their identity, which a copy would not keep.
+        return {**vars(self), "_dot": self._dot and partial(str, self._dot())}
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

@@ -41,7 +41,7 @@ _LARGE = ("tree", "event-tree", "graph")
 
 
 class _Section(NamedTuple):
-    """One result. Large pictures go in the `appendix`, which is printed last and sideways."""
+    """One result. Large pictures go in the `appendix`, which is printed sideways, after the tables."""
 
     name: str
     label: str | None

@@ -173,7 +173,7 @@ class Source:
         elif result.method != "exact":
             notes.append(
                 f"Approximate, by {result.method.upper()} with the partition {result.partition!r}; "
-                "the error of approximating the limit states is not known."
+                "the error is known only as far as a sample has checked it."
             )
         if self.is_levels and result.left_out:
             notes.append(f"Routes of probability {figure(result.left_out)} were not analysed.")

@@ -96,7 +96,7 @@ def _regions(
 def _circles(scene: Scene, letters: dict[str, Subsystem], regions: dict[str, Subsystem], base: float) -> None:
     centres = _CENTRES[len(letters)]
     frame = Box(
-        -230, centres[0][1] - _RADIUS - 16, 230, centres[-1][1] + _RADIUS + 30 * (len(letters) < 3) + 16
+        -240, centres[0][1] - _RADIUS - 16, 240, centres[-1][1] + _RADIUS + 30 * (len(letters) < 3) + 16
     )
     scene.rectangle(frame, Pen(GREY, 0.7), radius=5)
     for centre, colour in zip(centres, SERIES, strict=False):

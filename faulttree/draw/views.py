@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = ["draw_as_asked", "draw_view", "options_of", "picture", "plot", "views_of"]
 
-_HIGHLIGHTS = "show_probabilities cut_set failed importance measure"
+_HIGHLIGHTS = "show_probabilities cut_set failed importance measure effort"
 # The choices and the settings that each view reads, beside those that every analysis does.
 _HEEDED = {
     "tree": f"{_HIGHLIGHTS} depth pages",
@@ -28,7 +28,7 @@ _HEEDED = {
     "venn": "subsystems",
     "partition": "depth max_order",
     "modes": "",
-    "importance": "importance measure",
+    "importance": "importance measure effort",
     "unavailability": "times",
     "uncertainty": "measure uncertainty",
     "sweep": "measure",
@@ -94,6 +94,7 @@ def picture(
         failed=failed,
         importance=importance,
         measure=measure,
+        effort=settings.get("effort"),
         depth=depth,
         limit=limit,
         pages=pages,
@@ -221,7 +222,7 @@ def _rank(source: Source, view: str, choices: Choices) -> Picture:
     if view == "modes":
         return draw_modes(source.modes, choices)
     if source.has_system:
-        found = importances_for(source.system, choices.importance_measure())
+        found = importances_for(source.system, choices)
         return draw_importance(source.system.name, found, choices)
     if not hasattr(source.result, "design_points"):
         return draw_importance(None, source.result, choices)

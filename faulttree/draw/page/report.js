@@ -23,7 +23,14 @@ function makeSortable(table) {
   heads.forEach((head, column) => {
     const name = head.textContent;
     head.textContent = "";
-    element("button", name, head);
+    // Chromium does not repeat a table's head on each printed page if it holds a real button.
+    const button = Object.assign(element("span", name, head), { tabIndex: 0 });
+    button.setAttribute("role", "button");
+    button.addEventListener("keydown", event => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      head.click();
+    });
     head.addEventListener("click", () => {
       const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       heads.forEach(other => other.removeAttribute("aria-sort"));

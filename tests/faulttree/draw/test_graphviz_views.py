@@ -52,7 +52,7 @@ def test_following_the_drawn_edges_decides_every_state(logic):
 
 @pytest.mark.usefixtures("graphviz")
 def test_parity_has_its_textbook_size_and_chances():
-    """Without complement edges, the parity of n variables takes 2n - 1 nodes; it holds with (1 - 0.8**n) / 2."""
+    """Without complement edges, parity takes 2n - 1 nodes. It holds with probability (1 - 0.8**n) / 2."""
     nodes = having(
         parse(ft.picture(ft.System.fails_when("a ^ b ^ c ^ d", 0.1), "bdd", show_probabilities=True)), "node"
     )

@@ -1,6 +1,7 @@
 """What all views share: formats, names, notebooks, bad input, and the command."""
 
 import io
+import pickle
 import re
 import runpy
 import subprocess
@@ -104,6 +105,21 @@ def test_files_are_the_same_every_time_and_the_users_style_is_untouched():
     first = picture.to_svg(), picture.to_pdf()
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
         assert (picture.to_svg(), picture.to_pdf()) == first and matplotlib.rcParams["font.size"] == 30
+
+
+def test_pictures_and_reports_pickle():
+    tree = ft.picture(COOLING, cut_set=1)
+    assert pickle.loads(pickle.dumps(tree)).to_dot() == tree.to_dot()
+    page = ft.report(example_path("foundation-9"))
+    assert pickle.loads(pickle.dumps(page)).to_html() == page.to_html()
+
+
+def test_an_importance_that_was_not_found_is_not_drawn():
+    grid = nx.grid_2d_graph(5, 5)
+    nx.set_edge_attributes(grid, 0.9, "reliability")
+    with pytest.warns(ft.AnalysisWarning, match="too costly"):
+        picture = ft.picture(ft.network(grid, "all"), "importance", measure="fussell_vesely", effort=0)
+    assert "undefined or unknown for" in prose(picture)
 
 
 def test_a_notebook_gets_svg_and_any_view_goes_on_axes():

@@ -14,7 +14,14 @@ import faulttree as ft
 from faulttree.examples import example_path
 
 MARKUP = '</script><img src=x onerror="window.hit=1"> $a$ \\n Ž'
-FLAGS = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 def headings(page):
@@ -102,9 +109,7 @@ def browser():
     api = pytest.importorskip("playwright.sync_api")
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))))
     with api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=program, args=[f"--{flag}" for flag in FLAGS.split()]
-        )
+        chromium = playwright.chromium.launch(executable_path=program, args=FLAGS)
         yield chromium
         chromium.close()
 
@@ -194,8 +199,8 @@ def test_print_shows_every_page_and_row_and_no_controls(page):
     page.emulate_media(media="print")
     assert page.locator("figure.tree svg:visible").count() == page.locator("figure.tree option").count() > 1
     assert page.locator(".tools:visible").count() == 0
-    cut_off = "[...document.querySelectorAll('svg, table')].filter(each => each.getBoundingClientRect().right > 681)"
-    assert page.evaluate(cut_off + ".length") == 0
+    rights = page.locator("svg, table").evaluate_all("all => all.map(e => e.getBoundingClientRect().right)")
+    assert max(rights) <= 681
     assert page.evaluate(
         "[...document.querySelectorAll('.rows')].every(r => r.scrollHeight <= r.clientHeight + 1)"
     )
