@@ -12,6 +12,7 @@ from eosa._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from eosa import design as design
+    from eosa import levels as levels
     from eosa import limit_states as limit_states
     from eosa.budget import Budget as Budget
     from eosa.cluster import connect as connect
@@ -46,6 +47,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "eosa.derivatives": "Derivatives",
         "eosa.design": "design",
         "eosa.errors": "AnalysisWarning ConvergenceError Error InputError NoAnswerError ResourceError",
+        "eosa.levels": "levels",
         "eosa.limit_states": "limit_states",
         "eosa.modes": "Mode",
         "eosa.partitions": "Partition",

@@ -18,7 +18,10 @@ def summarize(system: System, options: Options) -> Summary:
     if options.times and system.time is None:
         system = system.at_time(max(options.times))
     estimate = system.estimate_failure_probability(
-        seed=options.seed or 0, cov=options.target_cov, max_samples=options.samples, executor=options.executor
+        seed=options.seed or 0,
+        target_cov=options.target_cov,
+        max_samples=options.max_samples,
+        executor=options.executor,
     )
     record = {"method": "sampling", "time": system.time, "components": len(system.components)}
     record |= estimate.to_records()[0] | system.details()

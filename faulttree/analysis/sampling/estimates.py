@@ -17,7 +17,7 @@ from eosa.limit_states.variables import finite_number
 from eosa.measures import checked_count
 from eosa.parallel import run_all
 from eosa.reservations import warn_of
-from eosa.table import Table
+from eosa.table import Table, Tabular
 from faulttree.analysis.sampling.folding import both
 from faulttree.analysis.sampling.lanes import WORD, Criterion, Reals
 from faulttree.analysis.sampling.likely import LikelySets, find_likely_sets
@@ -35,10 +35,12 @@ _VARIANCE_PER_LEVEL = 4  # relative, of one state
 _BITS, _BYTES_PER_BIT = 2**26, 3  # of one population
 _MOST_SAMPLES, _MOST_WORK = 10**9, 2 * 10**11
 _ROUNDING = 1e-11
+_SMALLEST = 1e-300
+_ROUGH = 0.1  # beyond this the batches are too skewed for their spread to be trusted
 
 
 @dataclass(frozen=True, kw_only=True)
-class SystemEstimate:
+class SystemEstimate(Tabular):
     """What `System.estimate_failure_probability` returns.
 
     Attributes
@@ -92,25 +94,22 @@ class SystemEstimate:
         rows = [(key.replace("_", " "), value) for key, value in figures.items()]
         return Table("Sampled failure probability", ("figure", "value"), rows, note)
 
-    def _repr_html_(self) -> str:
-        return self.to_table()._repr_html_()
-
 
 def estimate_failure_probability(
     criterion_of: Callable[[bool], Criterion],
     *,
     seed: int = 0,
-    cov: float | None = None,
+    target_cov: float | None = None,
     max_samples: int | None = None,
     executor: Executor | None = None,
 ) -> SystemEstimate:
     """Do the work of `System.estimate_failure_probability`, given the criteria of failure and survival."""
     seed = checked_count(seed, "The seed")
-    target = _COV if cov is None else finite_number(cov, "The coefficient of variation")
+    target = _COV if target_cov is None else finite_number(target_cov, "The coefficient of variation")
     if not 0 < target < 1:
-        raise InputError(f"The coefficient of variation is {cov!r}; use a value between 0 and 1.")
+        raise InputError(f"The coefficient of variation is {target_cov!r}; use a value between 0 and 1.")
     if max_samples is not None:
-        max_samples = checked_count(max_samples, "The number of samples", least=_BATCHES * WORD)
+        max_samples = checked_count(max_samples, "The number of samples", least=1)
     random = np.random.default_rng(seed)
     for survival in (False, True):
         criterion = criterion_of(survival)
@@ -125,6 +124,8 @@ def estimate_failure_probability(
         if criterion.factor[0] * plan.rough <= 0.5:
             break
     assert plan is not None
+    if criterion.factor[0] * plan.rough < _SMALLEST:
+        raise ConvergenceError(f"The {_side(survival)} is below about {_SMALLEST}, too small to sample.")
     levels = len(plan.positions)
     likely = None
     if levels > 1:
@@ -140,8 +141,6 @@ def estimate_failure_probability(
     samples, part = len(batches) * levels * count, _estimate(batches, count)
     scale = criterion.factor[0]
     if not part.probability * scale:
-        if not plan.rough * scale:
-            raise ConvergenceError(f"The {_side(survival)} is below the range of floating-point numbers.")
         raise _nothing_found(survival, f"None of {samples:,} samples is a state")
     low, high = part.interval
     rare = Estimate(part.probability * scale, part.standard_error * scale, (low * scale, high * scale))
@@ -149,8 +148,10 @@ def estimate_failure_probability(
     if part.cov > target:
         notes.append(
             f"Sampling stopped after {samples:,} states at a coefficient of variation of {part.cov:.1%}, "
-            f"short of {100 * target:.3g}%. Go by the interval, or allow more samples."
+            f"short of {100 * target:.3g}%. Allow more samples for a narrower interval."
         )
+    if part.cov > _ROUGH and levels > 1:
+        notes.append(f"So rough an estimate tends to put the {_side(survival)} too low, interval and all.")
     warn_of(notes)
     scheme = "splitting" if levels > 1 else "plain"
     return _result([rare, rare.complement()], survival, scheme, seed, samples, part.cov <= target, notes)

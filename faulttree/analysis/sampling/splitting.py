@@ -147,7 +147,8 @@ def explore(criterion: Criterion, count: int, random: Generator) -> Plan | None:
 def _descend(path: Path, start: float, count: int, random: Generator) -> Plan | None:
     states = path.draw(start, count, random)
     weights = unpack(path.criterion.holds(states)).astype(float)
-    positions, blocks, size, rough = [start], [], 2, 1.0
+    positions, size, rough = [start], 2, 1.0
+    blocks: list[int] = []
     while weights.any() and len(positions) <= _MOST_LEVELS:
         rough *= float(weights.mean())
         if positions[-1] == 1 or not rough:

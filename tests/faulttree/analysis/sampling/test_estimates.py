@@ -2,9 +2,10 @@
 
 import math
 import pickle
+from itertools import pairwise
 
 import pytest
-from command_line import refusal, run
+from command_line import run
 from hypothesis import given, settings
 from scipy import stats
 from truth_tables import TruthTable, random_logic
@@ -40,7 +41,7 @@ HARD = {
     "many separate regions": ring(events("a", 150, 1e-3), 2),
     "a success branch that excludes the likely cut sets": ~SHARED & (SHARED | ring(events("b", 5, 1e-2), 4)),
     "parity": Gate.of("xor", ring(events("a", 8, 1e-3), 3).inputs),
-    "rare at even odds": Gate.of("and", [~(a ^ b) for a, b in zip(COINS, COINS[1:], strict=False)]),
+    "rare at even odds": Gate.of("and", [~(a ^ b) for a, b in pairwise(COINS)]),
     "cut sets of high order": Gate.of("and", [PAIRS[i - 1] | PAIRS[i] for i in range(10)]),
     "rare survival": ring(events("a", 60, 0.6), 2),
     "certain events": ring([*events("a", 6, 1e-4), Event("sure", 1.0), Event("never", 0.0)], 3),
@@ -50,7 +51,7 @@ HARD = {
 @pytest.mark.parametrize("name", HARD)
 def test_rare_events_agree_with_the_exact_method(name):
     system = System(HARD[name])
-    estimate = system.estimate_failure_probability(cov=0.05, max_samples=600_000)
+    estimate = system.estimate_failure_probability(target_cov=0.05, max_samples=600_000)
     assert (estimate.scheme, estimate.converged) == ("splitting", True)
     assert estimate.cov <= 0.05
     assert_close(estimate, system.failure_probability(), system.reliability())
@@ -62,7 +63,7 @@ def test_random_logic_agrees_with_enumeration(top):
     table = TruthTable(top)
     failure, survival = (float(table.probability(states)) for states in (table.failing, table.working))
     try:
-        estimate = System(top).estimate_failure_probability(cov=0.2)
+        estimate = System(top).estimate_failure_probability(target_cov=0.2)
     except ft.ConvergenceError:
         assert min(failure, survival) == 0
     else:
@@ -74,7 +75,7 @@ def test_intervals_cover_the_truth_as_often_as_they_claim(probability):
     system = System(ring(events("a", 8, probability), 2) & ~(Event("a0", probability) ^ Event("b", 0.4)))
     exact, runs = system.failure_probability(), 40
     estimates = [
-        system.estimate_failure_probability(seed=s, cov=0.5, max_samples=20_000) for s in range(runs)
+        system.estimate_failure_probability(seed=s, target_cov=0.5, max_samples=12_000) for s in range(runs)
     ]
     covered = sum(each.interval[0] <= exact <= each.interval[1] for each in estimates)
     assert covered >= stats.binom.ppf(0.001, runs, 0.95)
@@ -83,12 +84,12 @@ def test_intervals_cover_the_truth_as_often_as_they_claim(probability):
 
 
 def test_a_likely_cut_set_hidden_by_a_host_of_unlikely_ones_is_counted_and_reported():
-    many, few = events("m", 300, 0.002), events("f", 7, 0.02)
+    many, few = events("m", 120, 0.004), events("f", 7, 0.03)
     system = System(
-        ft.atleast(14, *many) | Gate.of("and", many) | Gate.of("and", few) | ft.atleast(7, *few, many[0])
+        ft.atleast(12, *many) | Gate.of("and", many) | Gate.of("and", few) | ft.atleast(7, *few, many[0])
     )
     with pytest.warns(ft.AnalysisWarning, match="may be too low"):
-        estimate = system.estimate_failure_probability(max_samples=150_000)
+        estimate = system.estimate_failure_probability(max_samples=40_000)
     assert_close(estimate, system.failure_probability(), system.reliability())
     assert len(estimate.warnings) == 1
 
@@ -118,19 +119,31 @@ def test_a_certain_outcome_is_exact(probability):
 def test_no_failure_or_no_survival_found_is_no_answer():
     members = events("a", 5, 0.1)
     never = ring(members, 2) & ~ring(members, 2)
-    with pytest.raises(ft.ConvergenceError, match="system fails. The failure probability may be zero"):
+    with pytest.raises(ft.ConvergenceError, match=r"system fails\. The failure probability may be zero"):
         System(never).estimate_failure_probability()
-    with pytest.raises(ft.ConvergenceError, match="system works. The reliability may be zero"):
+    with pytest.raises(ft.ConvergenceError, match=r"system works\. The reliability may be zero"):
         System(~never).estimate_failure_probability()
 
 
 def test_stopping_short_is_said_and_kept():
     with pytest.warns(ft.AnalysisWarning, match="short of 0.1%") as caught:
-        estimate = System(SHARED).estimate_failure_probability(cov=0.001, max_samples=20_000)
+        estimate = System(SHARED).estimate_failure_probability(target_cov=0.001, max_samples=20_000)
     assert not estimate.converged
     assert estimate.samples <= 20_000
     assert estimate.warnings == (str(caught[0].message),)
     assert "short of" in estimate._repr_html_()
+
+
+def test_far_too_few_samples_are_not_passed_off_with_an_interval():
+    with pytest.warns(ft.AnalysisWarning) as caught:
+        System(HARD["rare survival"]).estimate_failure_probability(max_samples=10)
+    assert "too low, interval and all" in str(caught[-1].message)
+
+
+def test_a_probability_beyond_floating_point_is_no_answer():
+    system = System(Event("first", 1e-299) & SHARED)
+    with pytest.raises(ft.ConvergenceError, match="too small to sample"):
+        system.estimate_failure_probability()
 
 
 def test_the_seed_decides_the_numbers_and_no_diagram_is_built():
@@ -155,7 +168,7 @@ def test_budgets_stop_sampling():
     with pytest.raises(ft.ResourceError, match="memory budget"), ft.Budget(max_memory="1M"):
         system.estimate_failure_probability()
     with pytest.raises(ft.ResourceError, match="Time ran out"), ft.Budget(timeout=0.05):
-        system.estimate_failure_probability(cov=1e-5)
+        system.estimate_failure_probability(target_cov=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -163,11 +176,11 @@ def test_budgets_stop_sampling():
     [
         {"seed": -1},
         {"seed": 1.5},
-        {"cov": 0},
-        {"cov": 1},
-        {"cov": math.nan},
-        {"cov": "1%"},
-        {"max_samples": 9},
+        {"target_cov": 0},
+        {"target_cov": 1},
+        {"target_cov": math.nan},
+        {"target_cov": "1%"},
+        {"max_samples": 0},
     ],
 )
 def test_bad_options_are_refused(options):
@@ -185,4 +198,4 @@ def test_the_command_gives_an_interval_and_names_what_it_leaves_out(tmp_path):
     assert result["interval"][0] < 3e-6 - 2e-9 < result["interval"][1]
     assert result["warnings"] == ["--importance has no effect with the method 'sampling'."]
     assert "95% confidence" in run(*words).out
-    assert "at least 1536" in refusal(*words, "--samples", "10")
+    assert "short of 0.01%" in run(*words, "--max-samples", "1000", "--target-cov", "1e-4").err
