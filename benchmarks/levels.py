@@ -100,7 +100,8 @@ def coverage(structure: LoadedStructure, seeds: int) -> tuple[float, ...]:
     """Return the integrated failure probability, and how often a sampled 95% interval holds the truth."""
     exact = structure.analyze(method="exact")
     results = [
-        structure.analyze(method="sampling", seed=k, cov=0.03, max_samples=50_000) for k in range(seeds)
+        structure.analyze(method="sampling", seed=k, target_cov=0.03, max_samples=50_000)
+        for k in range(seeds)
     ]
     intervals = [result.interval for result in results if result.interval]
     whole = sum(low <= exact.failure_probability <= high for low, high in intervals)

@@ -84,8 +84,8 @@ def speed():
     jobs = {
         "system FORM": {"method": "form", "check": False},
         "system FORM, with its check": {"method": "form"},
-        "sampling to 1%": {"method": "sampling", "cov": 0.01},
-        "Latin hypercube to 1%": {"method": "sampling", "cov": 0.01, "scheme": "latin-hypercube"},
+        "sampling to 1%": {"method": "sampling", "target_cov": 0.01},
+        "Latin hypercube to 1%": {"method": "sampling", "target_cov": 0.01, "scheme": "latin-hypercube"},
     }
     for options in jobs.values():
         model.analyze(**options)

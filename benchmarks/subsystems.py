@@ -31,7 +31,7 @@ def relation(modes):
 
 
 def derivatives(modes):
-    return f"{len(modes.derivatives().robustness)} components"
+    return f"{len(modes.sensitivity().robustness)} components"
 
 
 def truncation(modes):

@@ -27,7 +27,7 @@ class Derivatives(Tabular):
     --------
     >>> from eosa import EventSystem
     >>> system = EventSystem({"a": ("operational", 0.5), "b": ("failure", 0.25), "c": ("failure", 0.25)})
-    >>> system.derivatives().failure_probability
+    >>> system.sensitivity().failure_probability
     {'a': 0.0, 'b': 1.0, 'c': 1.0}
     """
 

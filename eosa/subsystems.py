@@ -154,18 +154,20 @@ class Subsystem:
         return self._part(self.mode_set.named(names), ", ".join(shown))
 
     def with_failures(
-        self, count: int | None = None, *, least: int | None = None, most: int | None = None
+        self, count: int | None = None, *, min_order: int | None = None, max_order: int | None = None
     ) -> Subsystem:
-        """Select the modes with exactly `count` failed components, or with `least` to `most`."""
-        if (count is None) == (least is None and most is None):
-            raise InputError("Give either a number of failed components, or 'least', 'most' or both.")
+        """Select the modes with exactly `count` failed components, or with `min_order` to `max_order`."""
+        if (count is None) == (min_order is None and max_order is None):
+            raise InputError(
+                "Give either a number of failed components, or 'min_order', 'max_order' or both."
+            )
         if count is not None:
-            least = most = count
-        low = 0 if least is None else checked_count(least, "The number of failed components")
-        if most is None:
+            min_order = max_order = count
+        low = 0 if min_order is None else checked_count(min_order, "The number of failed components")
+        if max_order is None:
             high, name = sys.maxsize, f"{low} or more failed"
         else:
-            high = checked_count(most, "The number of failed components", least=low)
+            high = checked_count(max_order, "The number of failed components", least=low)
             name = f"{low} failed" if low == high else f"{low} to {high} failed"
         return self._part(self.mode_set.with_failures(low, high), name)
 

@@ -253,7 +253,7 @@ class EventSystem(Subsystem):
 
         return truncate(self, cutoff, max_order)
 
-    def derivatives(self, *, base: float = 2) -> Derivatives:
+    def sensitivity(self, *, base: float = 2) -> Derivatives:
         """Differentiate the failure probability, entropy, redundancy and robustness.
 
         A diagram is differentiated by each component's probability of failure, all at once, in time

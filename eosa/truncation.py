@@ -74,7 +74,7 @@ def truncate(system: EventSystem, cutoff: float | None, max_order: int | None) -
         raise InputError("Say where to truncate: give a cutoff, a max_order or both.")
     part: Subsystem = system
     if max_order is not None:
-        part = part.with_failures(most=max_order)
+        part = part.with_failures(max_order=max_order)
     if cutoff is not None:
         part = part.above(cutoff)
     kept = EventSystem.from_mode_set(part.mode_set, name=f"{system.name}, truncated")

@@ -31,7 +31,7 @@ print(Table("Size", columns, rows))
 
 # Members are named by kind and panel: b and t are chords, v verticals, d and e diagonals.
 for name, found in designs.items():
-    slopes = found.result.modes().derivatives()
+    slopes = found.result.modes().sensitivity()
     ranked = list(found.result.importance())
     tied = sum(item.criticality > 0.999 * ranked[0].criticality for item in ranked)
     rows = [

@@ -46,7 +46,6 @@ if TYPE_CHECKING:
     from faulttree.graphs.foundations import foundation as foundation
     from faulttree.graphs.networks import Network as Network
     from faulttree.graphs.networks import network as network
-    from faulttree.graphs.pile_geometry import PileGeometry as PileGeometry
     from faulttree.graphs.pile_levels import LoadedFoundation as LoadedFoundation
     from faulttree.graphs.shapes import cross_braced_girder as cross_braced_girder
     from faulttree.graphs.shapes import pratt_girder as pratt_girder
@@ -64,7 +63,6 @@ if TYPE_CHECKING:
     from faulttree.model.expressions import TIME as TIME
     from faulttree.model.expressions import Expression as Expression
     from faulttree.model.expressions import Parameter as Parameter
-    from faulttree.model.logic_model import LogicModel as LogicModel
     from faulttree.model.nodes import Event as Event
     from faulttree.model.nodes import Gate as Gate
     from faulttree.model.nodes import HouseEvent as HouseEvent
@@ -96,7 +94,6 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "faulttree.formats.parametric": "ParametricModel",
         "faulttree.graphs.foundations": "Foundation foundation",
         "faulttree.graphs.networks": "Network network",
-        "faulttree.graphs.pile_geometry": "PileGeometry",
         "faulttree.graphs.pile_levels": "LoadedFoundation",
         "faulttree.graphs.shapes": (
             "cross_braced_girder pratt_girder rectangular_piles ring_piles warren_girder"
@@ -108,7 +105,6 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "faulttree.model.event_trees": "EventTree",
         "faulttree.model.expressions": "Expression Parameter TIME",
         "faulttree.model.laws": "laws",
-        "faulttree.model.logic_model": "LogicModel",
         "faulttree.model.nodes": "Event Gate HouseEvent Node atleast",
     },
 )

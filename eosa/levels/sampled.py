@@ -109,18 +109,18 @@ class _Sampler:
             return [standing, collapse]
         if not self.structure.standing(np.eye(len(self.structure.components), dtype=bool)).any():
             return [collapse]
-        cov = max(self.settings.cov or 0, _DAMAGE_COV)
+        target_cov = max(self.settings.target_cov or 0, _DAMAGE_COV)
         try:
-            damage = self._draw(self.cascade.damage_score, cov, _SHARES_SAMPLES)
+            damage = self._draw(self.cascade.damage_score, target_cov, _SHARES_SAMPLES)
         except ConvergenceError:  # damage is as good as certain, or impossible
             return [collapse, standing]
         self.notes += [f"Damage: {note}" for note in damage.warnings]
         stands = self.cascade.collapse_score(damage.points) > 0
         arrest = Stratum(Outcome.ARRESTED, damage, True, damage.failed & stands)
-        if arrest.estimate().cov > 2 * cov:
+        if arrest.estimate().cov > 2 * target_cov:
             # Little of the damage is arrested. If a search for just that goes badly, the wide interval stays.
             with suppress(ConvergenceError):
-                narrow = self._draw(self.cascade.arrest_score, cov, _ARREST_SAMPLES)
+                narrow = self._draw(self.cascade.arrest_score, target_cov, _ARREST_SAMPLES)
                 if not narrow.warnings:
                     arrest = Stratum.side(Outcome.ARRESTED, narrow, failed=True)
         if arrest.estimate().probability <= damage.survival.probability:
@@ -130,7 +130,9 @@ class _Sampler:
     def _collapse(self) -> Sample:
         """Sample collapse. If its probability is known, the points only divide that among the routes."""
         if self.exact is None:
-            sample = self._draw(self.cascade.collapse_score, self.settings.cov or self.structure.default_cov)
+            sample = self._draw(
+                self.cascade.collapse_score, self.settings.target_cov or self.structure.default_cov
+            )
             self.notes += sample.warnings
             return sample
         falls, stands, _ = self.exact
@@ -144,9 +146,9 @@ class _Sampler:
             return Sample(
                 failure, survival, "plain", self._seed, len(points), points, weights, failed, batches
             )
-        cov = self.settings.cov or (_RARE_SHARES_COV if min(falls, stands) < _RARE else None)
+        target_cov = self.settings.target_cov or (_RARE_SHARES_COV if min(falls, stands) < _RARE else None)
         try:
-            sample = self._draw(self.cascade.collapse_score, cov, _SHARES_SAMPLES)
+            sample = self._draw(self.cascade.collapse_score, target_cov, _SHARES_SAMPLES)
         except ConvergenceError:
             raise ConvergenceError(
                 f"The failure probability is {falls:.6g} and the reliability {stands:.6g}, but the rarer is "
@@ -157,7 +159,7 @@ class _Sampler:
         weights = sample.weights / totals * np.where(sample.failed, falls, stands)
         return replace(sample, failure=failure, survival=survival, weights=weights)
 
-    def _draw(self, score: Score, cov: float | None, usual_limit: int | None = None) -> Sample:
+    def _draw(self, score: Score, target_cov: float | None, usual_limit: int | None = None) -> Sample:
         self._seed += 1
         dimension = self.structure.randomness.dimension
         if usual_limit:
@@ -165,7 +167,7 @@ class _Sampler:
         sample = draw_sample(
             score,
             dimension,
-            cov=cov,
+            target_cov=target_cov,
             seed=self._seed,
             max_samples=self.settings.max_samples or usual_limit,
             executor=self.settings.executor,

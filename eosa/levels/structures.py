@@ -131,7 +131,7 @@ class LoadedStructure(ABC):
         cutoff: float | None = None,
         method: str | None = None,
         seed: int = 0,
-        cov: float | None = None,
+        target_cov: float | None = None,
         max_samples: int | None = None,
         base: float = 2,
         executor: Executor | None = None,
@@ -147,7 +147,7 @@ class LoadedStructure(ABC):
         method
             ``"exact"`` or, under shared dependence, ``"sampling"``. By default a shared structure is
             integrated over its load if it has one random load at most and few routes, and else sampled.
-        seed, cov, max_samples, executor
+        seed, target_cov, max_samples, executor
             For sampling: the seed, the coefficient of variation of the failure probability to stop at,
             the most points for each event sampled, and where the batches run.
         base
@@ -165,7 +165,7 @@ class LoadedStructure(ABC):
         from eosa.levels.sampled import sample_levels
         from eosa.limit_states.sampling import Settings
 
-        settings = Settings("auto", cov, seed, max_samples, executor)
+        settings = Settings("auto", target_cov, seed, max_samples, executor)
         if method == "exact" or (method is None and is_integrable(self)):
             return announce(integrate_levels(self, extent))
         return announce(sample_levels(self, extent, settings))

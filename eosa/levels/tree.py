@@ -56,7 +56,7 @@ class Branch(Tabular):
         The probability of the whole route, and that of this mode given the one before.
     branches
         The modes that follow, likeliest first.
-    omitted
+    left_out
         The probability of the modes that follow and are not among `branches`.
 
     Examples
@@ -74,7 +74,7 @@ class Branch(Tabular):
     probability: float
     conditional: float
     branches: tuple[Branch, ...] = field(repr=False)
-    omitted: float
+    left_out: float
 
     def walk(self) -> Iterator[Branch]:
         """Yield this branch and all below it, each before those that follow it."""
@@ -98,7 +98,7 @@ class Branch(Tabular):
                     "lost": list(branch.lost),
                     "probability": branch.probability,
                     "conditional": branch.conditional,
-                    "omitted": branch.omitted,
+                    "left_out": branch.left_out,
                 }
             )
         return records
@@ -116,8 +116,8 @@ class Branch(Tabular):
             )
             for branch in below[1:]
         ]
-        omitted = math.fsum(branch.omitted for branch in below)
-        note = f"Branches not shown have probability {omitted:.3g}." if omitted else None
+        left_out = math.fsum(branch.left_out for branch in below)
+        note = f"Branches not shown have probability {left_out:.3g}." if left_out else None
         return Table("Tree of states", ("fails", "level", "status", "conditional", "probability"), rows, note)
 
 

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from eosa.limit_states.estimates import Estimate as Estimate
     from eosa.limit_states.estimates import Sample as Sample
     from eosa.limit_states.form import DesignPoint as DesignPoint
-    from eosa.limit_states.joint_normal import MAX_EXACT as MAX_EXACT
     from eosa.limit_states.joint_normal import JointNormal as JointNormal
     from eosa.limit_states.model import LimitStateModel as LimitStateModel
     from eosa.limit_states.nataf import normal_correlation as normal_correlation
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
     from eosa.limit_states.variables import Uniform as Uniform
     from eosa.limit_states.variables import Variable as Variable
     from eosa.limit_states.variables import Weibull as Weibull
-    from eosa.limit_states.variables import as_variable as as_variable
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
@@ -40,7 +38,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "eosa.limit_states.critical_sets": "CriticalSets Rating",
         "eosa.limit_states.estimates": "Estimate Sample",
         "eosa.limit_states.form": "DesignPoint",
-        "eosa.limit_states.joint_normal": "MAX_EXACT JointNormal",
+        "eosa.limit_states.joint_normal": "JointNormal",
         "eosa.limit_states.model": "LimitStateModel",
         "eosa.limit_states.nataf": "normal_correlation",
         "eosa.limit_states.results": "Check LimitStateResult",
@@ -48,6 +46,6 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "eosa.limit_states.sensitivity": "Sensitivity Slopes",
         "eosa.limit_states.sorm": "SecondOrder",
         "eosa.limit_states.variables": "Beta Exponential Gamma Gumbel Lognormal Normal Uniform "
-        "Variable Weibull as_variable",
+        "Variable Weibull",
     },
 )

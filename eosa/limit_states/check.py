@@ -52,7 +52,7 @@ def checked(
         return abs(error - _TOLERANCE) > doubt and max(fails.cov, stands.cov) < 0.2
 
     most = settings.max_samples or max(min(_CHECK_NUMBERS // model.dimension, 4_000_000), 200_000)
-    cheap = replace(settings, scheme="auto", cov=_CHECK_COV, max_samples=most)
+    cheap = replace(settings, scheme="auto", target_cov=_CHECK_COV, max_samples=most)
     designs = list(result.design_points.values())
     try:
         sample = sample_system(model, designs, cheap, clear)
@@ -73,7 +73,7 @@ def checked(
     if agrees:
         notes += [*several, *sample.warnings]
         if len(model.limit_states) > 1:
-            loose = replace(cheap, cov=_DAMAGED_COV, max_samples=min(most, _DAMAGED_POINTS))
+            loose = replace(cheap, target_cov=_DAMAGED_COV, max_samples=min(most, _DAMAGED_POINTS))
             tally = tally_system(model, designs, loose, sample)
             doubts = _mode_notes(model, result, tally)
             notes += doubts

@@ -114,14 +114,14 @@ class CriticalSets:
         return rating
 
     def at_reliability(
-        self, reliability: float | None = None, *, probability: float | None = None, seed: int = 0
+        self, reliability: float | None = None, *, failure_probability: float | None = None, seed: int = 0
     ) -> Rating:
-        """Return the load that is carried with a reliability, or that has a failure `probability`."""
+        """Return the load that is carried with a reliability, or that has a `failure_probability`."""
         from scipy.optimize import brentq
 
-        if (reliability is None) == (probability is None):
+        if (reliability is None) == (failure_probability is None):
             raise InputError("Give either a reliability or a failure probability.")
-        given = finite_number(probability if reliability is None else reliability, "The target")
+        given = finite_number(failure_probability if reliability is None else reliability, "The target")
         if not 0 < given < 1:
             raise InputError(f"The target is {given!r}; use a probability between 0 and 1.", value=given)
         target = float(special.ndtri(given)) * (-1 if reliability is None else 1)

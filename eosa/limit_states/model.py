@@ -97,7 +97,7 @@ class LimitStateModel:
         check: bool = True,
         seed: int = 0,
         scheme: str = "auto",
-        cov: float | None = None,
+        target_cov: float | None = None,
         max_samples: int | None = None,
         executor: Executor | None = None,
     ) -> LimitStateResult:
@@ -110,11 +110,11 @@ class LimitStateModel:
             warning if its check disagrees. By default FORM, or else, with a warning, sampling.
         partition
             How FORM and SORM divide the system into modes: ``"exact"`` (the default, for up to
-            `MAX_EXACT` limit states), ``"pairwise"``, ``"independent"``, ``"exclusive"`` or ``"inclusive"``.
+            12 limit states), ``"pairwise"``, ``"independent"``, ``"exclusive"`` or ``"inclusive"``.
         check
             False skips the search for further design points and the comparison with a sample, for use
             inside an optimiser. The method must then be named, and the result's `check` is None.
-        seed, scheme, cov, max_samples, executor
+        seed, scheme, target_cov, max_samples, executor
             As for `sample_event`.
 
         Raises
@@ -125,7 +125,9 @@ class LimitStateModel:
         from eosa.limit_states.analysis import analyze
         from eosa.limit_states.sampling import Settings
 
-        settings = Settings(scheme=scheme, cov=cov, seed=seed, max_samples=max_samples, executor=executor)
+        settings = Settings(
+            scheme=scheme, target_cov=target_cov, seed=seed, max_samples=max_samples, executor=executor
+        )
         result = analyze(self, method, partition, check, settings)
         for message in result.warnings:
             warnings.warn(message, AnalysisWarning, stacklevel=2)

@@ -156,7 +156,9 @@ def _refined(
         sample.failure.probability < 0.5
         and sample.estimate(damaged.holds(failed, sample.failed)).cov > _LOOSE
     ):
-        options = replace(settings, seed=settings.seed + 1, cov=max(settings.cov or 0, _LOOSE / 2))
+        options = replace(
+            settings, seed=settings.seed + 1, target_cov=max(settings.target_cov or 0, _LOOSE / 2)
+        )
         for part, aimed in aim(damaged, options):
             sample, failed = _merged(model, sample, failed, part, aimed)
     count = len(model.limit_states)
@@ -166,7 +168,9 @@ def _refined(
     patterns = all_patterns(count)
     fails, found = model.fails(patterns), []
     most = min(settings.max_samples or _PART_POINTS, _PART_POINTS)
-    options = replace(settings, scheme="auto", cov=max(settings.cov or 0, _LOOSE), max_samples=most)
+    options = replace(
+        settings, scheme="auto", target_cov=max(settings.target_cov or 0, _LOOSE), max_samples=most
+    )
     for number, (index, side) in enumerate(product(range(count), (False, True))):
         part = _Part(slice(index, index + 1), side)
         if (

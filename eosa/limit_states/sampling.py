@@ -49,7 +49,7 @@ class Settings:
     """The options of `sample_event`, checked."""
 
     scheme: str = "auto"
-    cov: float | None = None
+    target_cov: float | None = None
     seed: int = 0
     max_samples: int | None = None
     executor: Executor | None = None
@@ -58,8 +58,13 @@ class Settings:
         if self.scheme not in SCHEMES:
             hint = suggest(self.scheme, SCHEMES)
             raise InputError(f"The scheme is {self.scheme!r}; use one of {', '.join(SCHEMES)}.{hint}")
-        if self.cov is not None and not 0 < finite_number(self.cov, "The coefficient of variation") < 1:
-            raise InputError(f"The coefficient of variation is {self.cov!r}; use a value between 0 and 1.")
+        if (
+            self.target_cov is not None
+            and not 0 < finite_number(self.target_cov, "The coefficient of variation") < 1
+        ):
+            raise InputError(
+                f"The coefficient of variation is {self.target_cov!r}; use a value between 0 and 1."
+            )
         checked_count(self.seed, "The seed")
         if self.max_samples is not None:
             checked_count(self.max_samples, "The number of samples", least=2 * _BATCHES)
@@ -70,7 +75,7 @@ def sample_event(
     dimension: int,
     *,
     scheme: str = "auto",
-    cov: float | None = None,
+    target_cov: float | None = None,
     seed: int = 0,
     max_samples: int | None = None,
     hints: ArrayLike | None = None,
@@ -89,7 +94,7 @@ def sample_event(
         ``"latin-hypercube"``; ``"subset"`` for subset simulation; or ``"importance"``, which finds the
         event's regions and samples a mixture of normal densities laid over them. ``"auto"`` takes
         the first for a common event, and otherwise whichever of the others suits it.
-    cov
+    target_cov
         The coefficient of variation to stop at: by default 1%, or 2.5% for subset simulation.
         It applies to the rarer of the event and its opposite.
     seed
@@ -119,7 +124,7 @@ def sample_event(
         score,
         dimension,
         scheme=scheme,
-        cov=cov,
+        target_cov=target_cov,
         seed=seed,
         max_samples=max_samples,
         hints=hints,
@@ -135,7 +140,7 @@ def draw_sample(
     dimension: int,
     *,
     scheme: str = "auto",
-    cov: float | None = None,
+    target_cov: float | None = None,
     seed: int = 0,
     max_samples: int | None = None,
     hints: ArrayLike | None = None,
@@ -146,7 +151,7 @@ def draw_sample(
 
     It also stops as soon as ``enough(failure, survival)`` is true.
     """
-    Settings(scheme, cov, seed, max_samples)
+    Settings(scheme, target_cov, seed, max_samples)
     checked_count(dimension, "The dimension", least=1)
     most = max_samples or min(20_000_000, 10**9 // dimension)
     require_memory(60 * _PILOT * dimension, "sampling")
@@ -155,7 +160,7 @@ def draw_sample(
     # Few variables leave little room for a region to hide in, so a quick verdict can explore less.
     pilot = min(max(most // 50, 200), _PILOT // 2 if enough and dimension <= 10 else _PILOT)
     plan = _choose(event, scheme, centres, pilot, np.random.default_rng(seed))
-    target = cov or (_SUBSET_COV if plan.scheme == "subset" else _COV)
+    target = target_cov or (_SUBSET_COV if plan.scheme == "subset" else _COV)
 
     size = 1.2 * plan.variance / target**2 / _BATCHES / (7 if enough else 1)
     size = max(min(size, _NUMBERS_PER_BATCH / max(dimension, 25)), 2000 if plan.scheme == "subset" else 200)

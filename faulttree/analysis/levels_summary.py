@@ -40,8 +40,8 @@ def summarize(structure: LoadedStructure, options: Options) -> Summary:
         cutoff=options.cutoff,
         method=options.method,
         seed=options.seed or 0,
-        cov=options.target_cov,
-        max_samples=options.samples,
+        target_cov=options.target_cov,
+        max_samples=options.max_samples,
         base=options.base,
         executor=options.executor,
     )

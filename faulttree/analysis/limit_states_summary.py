@@ -36,8 +36,8 @@ def summarize(model: LimitStateModel, options: Options) -> Summary:
         method=options.method,
         partition=options.partition,
         seed=options.seed or 0,
-        cov=options.target_cov,
-        max_samples=options.samples,
+        target_cov=options.target_cov,
+        max_samples=options.max_samples,
         executor=options.executor,
     )
     pairs, modes = result.pairs(), _modes_table(result)

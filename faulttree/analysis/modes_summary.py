@@ -47,7 +47,7 @@ def summarize_modes(
     if options.truncated:
         sections.append(_truncation(modes, options))
     if options.sensitivity:
-        table = modes.derivatives(base=options.base).to_table()
+        table = modes.sensitivity(base=options.base).to_table()
         sections.append(("sensitivity", table.to_records(), [table]))
     return Summary(
         name=modes.name,
@@ -90,7 +90,8 @@ def _by_failures(modes: EventSystem, options: Options) -> _Section:
     for k in range(min(size, last + 1), -1, -1):
         most = size if k > last else k
         groups = {
-            side: _group(part.with_failures(least=k, most=most), options.base) for side, part in sides.items()
+            side: _group(part.with_failures(min_order=k, max_order=most), options.base)
+            for side, part in sides.items()
         }
         records.append({"failed": k, **({"or_more": True} if k > last else {}), **groups})
     records.reverse()

@@ -65,6 +65,7 @@ _REQUESTS = (
     "max_order",
     "cutoff",
     "samples",
+    "max_samples",
     "target_cov",
 )
 
@@ -194,7 +195,7 @@ def _unheeded(subject: Subject, options: Options, record: dict[str, Any]) -> lis
     if estimated:
         heeded -= {"importance", "times", "uncertainty"}
     if record["method"] != "exact":
-        heeded |= {"samples", "target_cov"}
+        heeded |= {"max_samples", "target_cov"}
     for name, companions in _COMPANIONS.items():
         if name in heeded and getattr(options, name):
             heeded.update(companions)
@@ -206,7 +207,7 @@ def _unheeded(subject: Subject, options: Options, record: dict[str, Any]) -> lis
                 _flag(leader) for leader in _COMPANIONS if name in _COMPANIONS[leader] and leader in heeded
             ]
             reason = f"without {' or '.join(leaders)}" if leaders else f"on {kind.called}"
-            if not leaders and (estimated or name in ("samples", "target_cov")):
+            if not leaders and (estimated or name in ("max_samples", "target_cov")):
                 reason = f"with the method {record['method']!r}"
             notes.append(f"{_flag(name)} has no effect {reason}.")
     return notes

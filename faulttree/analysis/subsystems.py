@@ -48,7 +48,7 @@ class SubsystemDefinition:
             if self.statuses is not None:
                 part = part.with_status(*self.statuses)
             if self.failures is not None:
-                part = part.with_failures(least=self.failures[0], most=self.failures[1])
+                part = part.with_failures(min_order=self.failures[0], max_order=self.failures[1])
             if self.logic is not None:
                 program = parse(self.logic)
                 part = Subsystem(

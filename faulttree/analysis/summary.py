@@ -50,8 +50,12 @@ class Options:
         How many times the usual work Fussell-Vesely importance may take before bounds stand in for it.
     method, partition
         How to compute, and how limit states divide into modes.
-    seed, samples, target_cov
-        For anything sampled: the seed, the number of points, and the coefficient of variation to stop at.
+    seed
+        Fixes the numbers of anything sampled.
+    samples
+        The number of samples for `uncertainty`.
+    target_cov, max_samples
+        Where an estimate stops: at this coefficient of variation, or else at this many samples.
     base, renyi
         The base of logarithms, and orders at which to give the Rényi entropy.
     unobserved
@@ -85,6 +89,7 @@ class Options:
     partition: str | None = None
     seed: int | None = None
     samples: int | None = None
+    max_samples: int | None = None
     target_cov: float | None = None
     base: float = 2.0
     renyi: tuple[float, ...] = ()
@@ -105,6 +110,7 @@ class Options:
             ("max_depth", 1),
             ("seed", 0),
             ("samples", 2),
+            ("max_samples", 2),
             ("unobserved", 1),
         ):
             count = getattr(self, name)

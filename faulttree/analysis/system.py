@@ -207,7 +207,7 @@ class System:
         self,
         *,
         seed: int = 0,
-        cov: float | None = None,
+        target_cov: float | None = None,
         max_samples: int | None = None,
         executor: Executor | None = None,
     ) -> SystemEstimate:
@@ -217,7 +217,7 @@ class System:
         ----------
         seed, executor
             The same seed gives the same numbers, wherever the batches run.
-        cov
+        target_cov
             The coefficient of variation to stop at, 2.5% by default, for the rarer of failure and survival.
         max_samples
             Stop here with a warning. The pilot run that plans the sampling is not counted.
@@ -236,7 +236,7 @@ class System:
         from faulttree.analysis.sampling import estimate_failure_probability
 
         return estimate_failure_probability(
-            self._criterion, seed=seed, cov=cov, max_samples=max_samples, executor=executor
+            self._criterion, seed=seed, target_cov=target_cov, max_samples=max_samples, executor=executor
         )
 
     def fails(self, failed: Iterable[Hashable]) -> bool:

@@ -99,7 +99,7 @@ class Uncertainty(Tabular):
     time: float | None
     clipped: float
     warnings: tuple[str, ...]
-    method: str = "latin hypercube"
+    method: str = "latin-hypercube"
 
     def measures(self) -> dict[str, Spread]:
         """Return those of the four measures of the whole that are defined."""

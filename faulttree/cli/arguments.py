@@ -21,6 +21,7 @@ __all__ = [
     "add_method",
     "add_model",
     "add_output",
+    "add_samples",
     "add_system",
     "load_model",
     "number",
@@ -119,7 +120,7 @@ def add_method(parser: ArgumentParser) -> None:
         help=f"how limit states divide into modes: {', '.join(PARTITIONS)}",
     )
     add("--seed", type=whole_number, metavar="N", help="the seed of anything sampled")
-    add("--samples", type=whole_number, metavar="N", help="the number of points to sample")
+    add("--max-samples", type=whole_number, metavar="N", help="stop an estimate at this many samples")
     add(
         "--target-cov",
         type=number,
@@ -138,6 +139,7 @@ def add_analysis(parser: ArgumentParser) -> None:
     add("--effort", type=number, metavar="X", help="allow X times the usual work for Fussell-Vesely")
     add("--sensitivity", action="store_true", help="derivatives of failure probability and entropies")
     add("--uncertainty", action="store_true", help="the spread that uncertain parameters cause")
+    add_samples(add)
     add(
         "--times",
         type=number_range,
@@ -163,6 +165,11 @@ def add_analysis(parser: ArgumentParser) -> None:
     add("--unobserved", type=whole_number, metavar="N", help="complete an incomplete table with N modes")
     add_base(add)
     add_method(parser)
+
+
+def add_samples(add: Callable[..., object]) -> None:
+    """Add the flag that says how often uncertain parameters are drawn."""
+    add("--samples", type=whole_number, metavar="N", help="how often to draw the uncertain parameters")
 
 
 def add_base(add: Callable[..., object]) -> None:

@@ -86,7 +86,7 @@ def _select(system: EventSystem, arguments: Namespace) -> Subsystem:
     if arguments.where is not None:
         chosen = chosen.where(arguments.where)
     if arguments.max_order is not None:
-        chosen = chosen.with_failures(least=0, most=arguments.max_order)
+        chosen = chosen.with_failures(min_order=0, max_order=arguments.max_order)
     if arguments.cutoff:
         chosen = Subsystem(chosen.mode_set.above(arguments.cutoff), chosen.name)
     return chosen

@@ -137,7 +137,7 @@ class ParametricModel(Parametric):
         with collected_warnings():
             system = self._system(parameters)
             changes = {name: self._chance_slopes(system, parameters, name) for name in parameters}
-            by_component = system.modes().derivatives(base=base)
+            by_component = system.modes().sensitivity(base=base)
         found: dict[str, dict[str, float]] = {}
         for figure in ("failure_probability", "entropy", "redundancy", "robustness"):
             slopes, totals = getattr(by_component, figure), {}
@@ -204,7 +204,11 @@ class ParametricModel(Parametric):
             return self._system(parameters)
         model = self.at(parameters)
         if model.kind in ("limit_states", "levels") and options.top is None:
-            sampling = {"seed": options.seed or 0, "cov": options.target_cov, "max_samples": options.samples}
+            sampling = {
+                "seed": options.seed or 0,
+                "target_cov": options.target_cov,
+                "max_samples": options.max_samples,
+            }
             if model.kind == "levels":
                 extent = {"max_depth": options.max_depth, "cutoff": options.cutoff, "base": options.base}
                 return model.content.analyze(method=options.method, **extent, **sampling)

@@ -57,7 +57,7 @@ def repairable(rate: Value, repair_rate: Value, *, on_demand: Value = 0.0, time:
     return Expression("GLM", on_demand, rate, repair_rate, time)
 
 
-def weibull(scale: Value, shape: Value, *, shift: Value = 0.0, time: Value = TIME) -> Expression:
+def weibull(*, scale: Value, shape: Value, shift: Value = 0.0, time: Value = TIME) -> Expression:
     """Return 1 − exp(−((time − shift) / scale) ** shape), and 0 before `shift`.
 
     Examples

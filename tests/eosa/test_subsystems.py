@@ -177,7 +177,7 @@ def test_too_many_intersections_are_refused(piles):
         (lambda s: s.named("E9"), "no mode 'E9'"),
         (lambda s: s.with_status("failed"), "Did you mean 'failure'"),
         (lambda s: s.with_failures(), "Give either"),
-        (lambda s: s.with_failures(least=3, most=2), "at least 3"),
+        (lambda s: s.with_failures(min_order=3, max_order=2), "at least 3"),
         (lambda s: s.modes(limit=-1), "limit is -1"),
     ],
 )

@@ -153,21 +153,21 @@ def test_derivatives_by_each_mode_agree_with_central_differences():
         return EventSystem([(name, status, chances[name]) for name, status, _ in ROWS])
 
     assert_derivatives(build, {name: p for name, _, p in ROWS})
-    assert INCOMPLETE.derivatives(base=4).robustness["E4"] == near(
-        INCOMPLETE.derivatives().robustness["E4"] / 2
+    assert INCOMPLETE.sensitivity(base=4).robustness["E4"] == near(
+        INCOMPLETE.sensitivity().robustness["E4"] / 2
     )
 
 
 def test_entropy_rises_infinitely_steeply_from_an_impossible_mode():
     derivatives = EventSystem(
         [("a", "operational", 0.5), ("b", "operational", 0), ("c", "failure", 0)]
-    ).derivatives()
+    ).sensitivity()
     assert derivatives.redundancy == {"a": 0, "b": math.inf, "c": 0}
     assert derivatives.robustness == {"a": 0, "b": 0, "c": 0}
 
 
 def test_results_pickle():
-    results = INCOMPLETE, INCOMPLETE.partition(), INCOMPLETE.truncate(cutoff=0.1), INCOMPLETE.derivatives()
+    results = INCOMPLETE, INCOMPLETE.partition(), INCOMPLETE.truncate(cutoff=0.1), INCOMPLETE.sensitivity()
     assert list(map(str, pickle.loads(pickle.dumps(results)))) == list(map(str, results))
 
 

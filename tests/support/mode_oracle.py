@@ -90,7 +90,9 @@ def selections(names):
 
     def by_failures(least, more):
         most = least + more
-        return lambda s: s.with_failures(least=least, most=most), lambda m: least <= len(m.failed) <= most
+        return lambda s: s.with_failures(
+            min_order=least, max_order=most
+        ), lambda m: least <= len(m.failed) <= most
 
     def combine(sign, first, second):
         if sign == "&":
@@ -140,7 +142,7 @@ def assert_relation(relation, groups):
 
 def assert_derivatives(build, probabilities, step=1e-6):
     """Hold the derivatives of ``build(probabilities)`` to central differences."""
-    derivatives = build(probabilities).derivatives()
+    derivatives = build(probabilities).sensitivity()
     for name, value in probabilities.items():
         up, down = (build({**probabilities, name: value + change}) for change in (step, -step))
         for measure in ("failure_probability", "entropy", "redundancy", "robustness"):

@@ -123,7 +123,7 @@ def test_vast_numbers_of_modes_are_counted_and_ranked_without_a_list():
     assert modes.entropy() == near(sum(entropy_given([q, 1 - q]) for q in chances.values()))
     assert [mode.failed for mode in islice(modes.failure, 2)] == [{79}, {78}]
     with pytest.raises(ResourceError, match="listed one by one"):
-        modes.with_failures(least=1, most=1)
+        modes.with_failures(min_order=1, max_order=1)
 
 
 def test_unlisted_modes_measure_as_listed_ones_do():
@@ -144,11 +144,11 @@ def test_the_tree_holds_the_likeliest_branches_and_what_they_omit():
     ]
     assert [b.probability for b in root.walk()] == near([1, 0.72, 0.18, 0.162])
     assert [b.conditional for b in root.walk()] == near([1, 0.72, 0.18, 0.9])
-    assert [b.omitted for b in root.walk()] == near([0.1, 0, 0.018, 0])
+    assert [b.left_out for b in root.walk()] == near([0.1, 0, 0.018, 0])
     assert [record["parent"] for record in root.to_records()] == [None, 0, 0, 2]
     assert "0.118" in str(root)
     assert len(list(result.tree(cutoff=0.05).walk())) == 5
-    assert not any(branch.omitted for branch in result.tree(limit=None).walk())
+    assert not any(branch.left_out for branch in result.tree(limit=None).walk())
 
 
 def test_memory_is_budgeted():

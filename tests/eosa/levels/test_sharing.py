@@ -127,7 +127,7 @@ def test_counting_unlike_members_agrees_with_integrating_their_routes():
 
 def test_a_large_bundle_is_sampled_only_for_its_routes():
     with pytest.warns(AnalysisWarning, match="entropies are too low"):
-        result = wires(12, 12.0).analyze(cov=0.05)
+        result = wires(12, 12.0).analyze(target_cov=0.05)
     assert result.method == "sampling"
     assert result.failure_probability == relative(daniels(12, 12.0, WIRE.cdf))
     assert_sums_to_one(result)
@@ -177,7 +177,7 @@ def test_a_large_bundle_without_chance_has_one_route():
     ],
 )
 def test_sampled_levels_agree_with_integrated_ones(bundle):
-    exact, result = bundle.analyze(), bundle.analyze(method="sampling", cov=0.03, seed=1)
+    exact, result = bundle.analyze(), bundle.analyze(method="sampling", target_cov=0.03, seed=1)
     assert abs(result.failure_probability - exact.failure_probability) < 4 * result.standard_error
     assert result.reliability == relative(exact.reliability, 0.12)
     assert result.interval[0] <= result.failure_probability <= result.interval[1]
@@ -192,7 +192,9 @@ def test_sampled_levels_agree_with_integrated_ones(bundle):
 def test_sampled_intervals_cover_a_rare_collapse():
     bars = two_bars(dependence="shared", load=7e5, kind=Sampled)
     truth = bars.analyze().failure_probability
-    results = [bars.analyze(method="sampling", cov=0.05, seed=k, max_samples=20_000) for k in range(20)]
+    results = [
+        bars.analyze(method="sampling", target_cov=0.05, seed=k, max_samples=20_000) for k in range(20)
+    ]
     assert truth < 1e-9
     assert sum(result.interval[0] <= truth <= result.interval[1] for result in results) >= 17
 
@@ -200,17 +202,19 @@ def test_sampled_intervals_cover_a_rare_collapse():
 def test_a_set_that_sampling_misses_is_announced_and_bounded():
     bundle = wires(4, Normal(1.3, 0.1), Lognormal(1, cov=0.25), Sampled, 0.1)
     with pytest.warns(AnalysisWarning, match="collapse modes of level 1"):
-        first = bundle.analyze(method="sampling", cov=0.05).levels[0]
+        first = bundle.analyze(method="sampling", target_cov=0.05).levels[0]
     assert first.intervals["collapse"][1] > bundle.analyze().levels[0].collapse
     assert first.standard_errors["collapse_robustness"] == math.inf
 
 
 def test_sampling_repeats_on_an_executor_and_pickles():
     bundle = pickle.loads(pickle.dumps(wires(3, 3.3)))
-    serial = bundle.analyze(method="sampling", cov=0.05, seed=4)
+    serial = bundle.analyze(method="sampling", target_cov=0.05, seed=4)
     with ThreadPoolExecutor(2) as pool:
-        assert bundle.analyze(method="sampling", cov=0.05, seed=4, executor=pool).levels == serial.levels
-    assert bundle.analyze(method="sampling", cov=0.05, seed=5).levels != serial.levels
+        assert (
+            bundle.analyze(method="sampling", target_cov=0.05, seed=4, executor=pool).levels == serial.levels
+        )
+    assert bundle.analyze(method="sampling", target_cov=0.05, seed=5).levels != serial.levels
     assert pickle.loads(pickle.dumps(serial)).tree() == serial.tree()
 
 
@@ -218,7 +222,7 @@ def test_sampling_repeats_on_an_executor_and_pickles():
 @pytest.mark.parametrize("extent", [{"max_depth": 2}, {"cutoff": 2e-2}, {"cutoff": 1.0}])
 def test_shared_levels_can_be_cut(method, extent):
     with pytest.warns(AnalysisWarning, match="not followed"):
-        result = wires(4, 4.4).analyze(method=method, cov=0.03, **extent)
+        result = wires(4, 4.4).analyze(method=method, target_cov=0.03, **extent)
     assert result.failure_probability < daniels(4, 4.4, WIRE.cdf) < result.interval[1] + 1e-12
     assert result.modes().probability() == relative(1 - result.left_out)
     assert_sums_to_one(result)

@@ -53,15 +53,15 @@ def test_the_papers_design_of_the_frame():
 
 @pytest.mark.parametrize("scheme", ["auto", "subset", "latin-hypercube"])
 def test_frame_by_sampling(scheme):
-    result = frame().analyze(method="sampling", scheme=scheme, cov=0.025)
+    result = frame().analyze(method="sampling", scheme=scheme, target_cov=0.025)
     assert result.failure_probability == pytest.approx(4.8641e-3, rel=0.075)
     assert result.modes.failure_probability() == pytest.approx(result.failure_probability)
 
 
 def test_processes_give_the_same_numbers():
     with ProcessPoolExecutor(2) as executor:
-        shared = frame().analyze(method="sampling", cov=0.05, executor=executor)
-    assert shared.interval == frame().analyze(method="sampling", cov=0.05).interval
+        shared = frame().analyze(method="sampling", target_cov=0.05, executor=executor)
+    assert shared.interval == frame().analyze(method="sampling", target_cov=0.05).interval
 
 
 @pytest.mark.parametrize("method", ["form", "sampling"])
@@ -145,7 +145,7 @@ def test_many_limit_states():
         model.analyze(method="form")
     assert model.analyze(partition="pairwise").failure_probability == pytest.approx(exact, rel=1e-4)
     with pytest.warns(AnalysisWarning) as caught:
-        assert model.analyze(cov=0.02).failure_probability == pytest.approx(exact, rel=0.08)
+        assert model.analyze(target_cov=0.02).failure_probability == pytest.approx(exact, rel=0.08)
     assert "modes seen in the sample" in str(caught[1].message)
 
 

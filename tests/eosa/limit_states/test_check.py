@@ -64,7 +64,7 @@ def test_among_many_limit_states_one_seen_on_one_side_gets_a_wide_interval():
     others = {f"g{i}": f"{1 + i / 100} - x1" for i in range(12)}
     model = standard({**others, "rare": "5 - x2"}, fails_when=f"rare & ({' | '.join(others)})")
     with pytest.warns(AnalysisWarning, match="modes seen"):
-        low, high = model.analyze(method="sampling", cov=0.05).estimates["rare"].interval
+        low, high = model.analyze(method="sampling", target_cov=0.05).estimates["rare"].interval
     assert low < ndtr(-5) < high
 
 
@@ -72,7 +72,7 @@ def test_a_mode_seen_by_a_few_light_points_keeps_a_safe_upper_limit():
     planes = {"a": "2 - 0.8*x1 - 0.6*x2", "b": "6 - 0.8*x1 - 0.6*x3", "c": "8 - 0.6*x1 - 0.8*x4"}
     model = standard(planes, 4, fails_when="a & b & c")
     exact = unchecked(model).modes.named("b & c").probability()  # by quadrature, exact for planes
-    assert model.analyze(method="sampling", cov=0.05).mode_estimates["b & c"].interval[1] > exact
+    assert model.analyze(method="sampling", target_cov=0.05).mode_estimates["b & c"].interval[1] > exact
 
 
 def test_the_intervals_of_the_entropies_cover():
@@ -83,7 +83,7 @@ def test_the_intervals_of_the_entropies_cover():
     }
     for logic, (measure, value) in exact.items():
         model = standard({"a": "2.5 - x1", "b": "3 - x2"}, fails_when=logic)
-        results = [model.analyze(method="sampling", cov=0.03, seed=10 * seed) for seed in range(12)]
+        results = [model.analyze(method="sampling", target_cov=0.03, seed=10 * seed) for seed in range(12)]
         intervals = [result.entropy_intervals[measure] for result in results]
         assert sum(low <= value <= high for low, high in intervals) >= 10
         assert all(high - low < 0.3 * value for low, high in intervals)

@@ -31,7 +31,7 @@ def test_the_table_of_dziubdziela_and_kowal(load, reliability, lower, separated,
 
 
 def test_a_load_for_a_tiny_probability_and_its_modes():
-    rating = HINGES.at_reliability(probability=1e-20)
+    rating = HINGES.at_reliability(failure_probability=1e-20)
     result = HINGES.model(rating.load).analyze(method="form", check=False)
     assert result.failure_probability == pytest.approx(1e-20, rel=1e-5, abs=0)
     assert result.modes.robustness() == pytest.approx(math.log2(3), abs=1e-6)

@@ -6,7 +6,8 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from eosa import InputError
-from eosa.limit_states import MAX_EXACT, JointNormal, series_bounds
+from eosa.limit_states import JointNormal, series_bounds
+from eosa.limit_states.joint_normal import MAX_EXACT
 
 
 def one_factor(betas, loadings):

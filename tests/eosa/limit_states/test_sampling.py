@@ -34,7 +34,7 @@ def plane(u):
     ],
 )
 def test_hard_events(score, dimension, exact):
-    sample = sample_event(score, dimension, cov=0.025)
+    sample = sample_event(score, dimension, target_cov=0.025)
     assert sample.failure.cov <= 0.025
     assert sample.failure.probability == pytest.approx(exact, rel=0.08)
     assert sample.weights.sum() == pytest.approx(1)
@@ -43,7 +43,7 @@ def test_hard_events(score, dimension, exact):
 
 @pytest.mark.parametrize(("scheme", "beta"), [("latin-hypercube", 1), ("importance", 5), ("subset", 2.5)])
 def test_intervals_cover(scheme, beta):
-    options = {"scheme": scheme, "cov": 0.1, "max_samples": 40_000}
+    options = {"scheme": scheme, "target_cov": 0.1, "max_samples": 40_000}
     found = [
         sample_event(lambda u: beta - u.sum(axis=1) / 2, 4, seed=s, **options).failure for s in range(40)
     ]
@@ -99,7 +99,7 @@ def test_the_budget_is_kept():
     ("options", "words"),
     [
         ({"scheme": "subsets"}, "Did you mean"),
-        ({"cov": 0}, "between 0 and 1"),
+        ({"target_cov": 0}, "between 0 and 1"),
         ({"seed": -1}, "seed"),
         ({"max_samples": 5}, "at least 80"),
     ],

@@ -17,8 +17,8 @@ from eosa.limit_states import (
     Normal,
     Uniform,
     Weibull,
-    as_variable,
 )
+from eosa.limit_states.variables import as_variable
 
 PAIRS = [
     (Normal(-3, cov=0.5), stats.norm(-3, 1.5)),

@@ -85,7 +85,7 @@ def test_derivatives_agree_with_central_differences(chances, fails, order):
 
 
 def test_derivatives_at_certain_events_are_infinite_or_undefined():
-    derivatives = diagram("a & (b | c)", {"a": 0.0, "b": 0.5, "c": 0.5}).derivatives()
+    derivatives = diagram("a & (b | c)", {"a": 0.0, "b": 0.5, "c": 0.5}).sensitivity()
     assert derivatives.failure_probability == {"a": 0.75, "b": 0, "c": 0}
     assert derivatives.entropy == {"a": math.inf, "b": 0, "c": 0}
     assert derivatives.redundancy == {"a": math.inf, "b": 0, "c": 0}

@@ -63,7 +63,7 @@ def test_a_determinate_truss_is_a_series_system(dependence):
 def test_a_determinate_truss_is_sampled_as_a_series_system():
     # The load along x and the load along y have no chance of reversing a force.
     truss = LoadedTruss(triangle((Normal(0, 0.8), Normal(-6, 0.6)), strength=5.0))
-    result = truss.analyze(cov=0.03)
+    result = truss.analyze(target_cov=0.03)
     beta = (10 - 5) / math.hypot(0.5, 0.5)
     assert result.method == "sampling"
     assert result.failure_probability == pytest.approx(2 * ndtr(-beta), rel=0.12)
@@ -154,7 +154,7 @@ def test_a_redundant_truss_fails_as_a_plain_simulation_does(dependence, gusts, m
             names[j] for j in np.flatnonzero((stress > strength[draw]) | (stress < -0.8 * strength[draw]))
         }
 
-    result = truss.analyze(cov=0.02)
+    result = truss.analyze(target_cov=0.02)
     assert result.method == method
     assert result.levels[2].collapse > 0.001
     assert_agrees(result, simulate(breaking, TRIALS), TRIALS)

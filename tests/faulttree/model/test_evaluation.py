@@ -78,8 +78,8 @@ def test_the_cases_cover_every_operator():
         (1 - Parameter("r", 1e-30), None, 1, 1e-30),
         (laws.repairable(1e-20, 1), 1e-3, -1e-20 * math.expm1(-1e-3), 1),
         (laws.repairable(1, 1e-20), 1000, 1, 1e-20),
-        (laws.weibull(1, 2), 1e-10, 1e-20, 1),
-        (laws.weibull(1, 2), 1e200, 1, 0),
+        (laws.weibull(scale=1, shape=2), 1e-10, 1e-20, 1),
+        (laws.weibull(scale=1, shape=2), 1e200, 1, 0),
         # To first order: failures since the last test, and those of the period before still in repair.
         (laws.periodic_test(1e-20, 100, repair_rate=1), 1e9 + 2, 1e-20 * (2 + 100 * math.exp(-2)), 1),
     ],
@@ -221,7 +221,10 @@ def test_deep_expressions_evaluate_and_pickle():
         (lambda: laws.periodic_test(1, 5, coverage=0.5), "needs a repair_rate"),
         (lambda: Event("a", TIME * 0.1).chances(20), "'a' has probability 2.0 at time 20"),
         (lambda: Event("a", Expression("ite", TIME, 0, 1)).chances(), "depends on time"),
-        (lambda: check(LogicModel.collect({"t": Event("a", laws.weibull(0, 1))})), "'a': the scale"),
+        (
+            lambda: check(LogicModel.collect({"t": Event("a", laws.weibull(scale=0, shape=1))})),
+            "'a': the scale",
+        ),
     ],
 )
 def test_bad_expressions_are_refused(make, message):

@@ -61,7 +61,11 @@ def test_bad_definitions_are_refused(make, message):
 def test_events_are_equal_by_definition():
     assert Event("a", 0.1, label="A") == a
     assert len({a, Event("a", 0.1), Event("a", 0.2), Event("a", rate=0.1)}) == 3
-    assert Event("a", laws.weibull(1, 2)) == Event("a", laws.weibull(1, 2)) != Event("a", laws.weibull(1, 3))
+    assert (
+        Event("a", laws.weibull(scale=1, shape=2))
+        == Event("a", laws.weibull(scale=1, shape=2))
+        != Event("a", laws.weibull(scale=1, shape=3))
+    )
 
 
 def test_nodes_have_no_truth_value_and_cannot_change():
