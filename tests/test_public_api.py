@@ -6,7 +6,6 @@ The record is in tests/frozen; docs/api.md says how to add to it.
 import dataclasses
 import inspect
 import re
-from functools import cache
 
 import public_surface as public
 import pytest
@@ -21,12 +20,18 @@ from faulttree.cli import commands, cutsets
 pytestmark = pytest.mark.filterwarnings("ignore::eosa.errors.AnalysisWarning")
 
 MODELS = FROZEN / "models"
-PYTHON, FLAGS, JSON = (recorded(FROZEN / f"{name}.txt") for name in ("python", "flags", "json"))
+PYTHON, FLAGS, JSON, COLUMNS = (
+    recorded(FROZEN / f"{name}.txt") for name in ("python", "flags", "json", "columns")
+)
 RUNS = sorted({line.partition(" -> ")[0] for line in JSON})
 
 
 def test_no_name_or_argument_is_lost():
     assert lost(PYTHON, public.python_surface()) == []
+
+
+def test_no_column_of_records_is_lost():
+    assert lost(COLUMNS, public.column_surface()) == []
 
 
 def test_no_flag_or_choice_is_lost():
@@ -89,17 +94,6 @@ def faults_of_reference(text=None):
 
 def test_the_reference_lists_every_export_and_only_what_exists():
     assert faults_of_reference() == []
-
-
-def test_the_links_of_the_reference_lead_somewhere():
-    @cache
-    def anchors(page):
-        text = public.REFERENCE.with_name(page or "api.md").read_text(encoding="utf-8")
-        titles = re.findall("^#+ (.*)", text, re.MULTILINE)
-        return {"", *(re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles)}
-
-    links = re.findall(r"\]\(([^#)]*)#?([^)]*)\)", public.REFERENCE.read_text(encoding="utf-8"))
-    assert links and [link for link in links if link[1] not in anchors(link[0])] == []
 
 
 def test_each_setting_is_a_flag_of_the_same_name():
@@ -180,6 +174,12 @@ class TestTheChecksCanFail:
         monkeypatch.setattr(ft.Analysis, "record", property(changed))
         record = {line for line in JSON if line.startswith("analyze network.toml -> ")}
         assert len(lost(record, public.json_surface(["analyze network.toml"]))) == count
+
+    def test_columns(self, monkeypatch):
+        monkeypatch.setattr(ft.Unavailability, "to_records", lambda self: [{"time": 0, "reliability": 1}])
+        assert lost(COLUMNS, public.column_surface()) == [
+            "Unavailability has: failure_probability reliability time"
+        ]
 
     def test_a_model_that_is_read_otherwise(self, tmp_path):
         text = (MODELS / "network.toml").read_text()

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from command_line import run
+from tabular_results import results
 
 from faulttree.cli.commands import COMMANDS, command_parser
 from faulttree.draw.choices import MEASURES, VIEWS
@@ -219,6 +220,10 @@ def json_surface(runs=RUNS):
     return {f"{line} -> {keys}" for line, output in outputs.items() for keys in key_paths(output)}
 
 
+def column_surface():
+    return {f"{cls.__name__} has: {' '.join(sorted(r.to_records()[0]))}" for cls, r in results().items()}
+
+
 def _split(line):
     """Part a line into what it describes, and the rule by which a later description may differ."""
     for mark, rule in (("(", _same_calls), (" needs:", _needs_no_more), (" has:", _has_no_less)):
@@ -282,5 +287,11 @@ def extend(path, surface):
 
 
 if __name__ == "__main__":
-    for name, surface in (("python", python_surface), ("flags", flag_surface), ("json", json_surface)):
+    surfaces = {
+        "python": python_surface,
+        "flags": flag_surface,
+        "json": json_surface,
+        "columns": column_surface,
+    }
+    for name, surface in surfaces.items():
         print(f"{name}.txt: {len(extend(FROZEN / f'{name}.txt', surface()))} lines added")
