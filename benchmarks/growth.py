@@ -1,10 +1,11 @@
 """Show how the time and memory of `faulttree analyze` grow when a model is made ten times as large.
 
-Usage: python benchmarks/growth.py [--scale FACTOR] [tree] [ladder] [girder]
+Usage: python benchmarks/growth.py [--scale FACTOR] [--no-cut-sets] [tree] [ladder] [girder]
 
-Each figure is that of a whole process: reading, building, the probability, the entropies and, unless a row
-says otherwise, the cut-set counts. The ratios leave out what a tiny model of the same kind costs, so that
-start-up cannot hide growth. The exit status is 1 if a ratio misses its target or an answer is wrong.
+Each figure is that of a whole process: reading, building, the probability, the entropies and the cut-set
+counts. The ratios leave out what a tiny model of the same kind costs, so that start-up cannot hide growth.
+Exact counts have as many digits as the model has components, so their cost is quadratic; it starts to show
+at these sizes. The exit status is 1 if a ratio misses its target or an answer is wrong.
 """
 
 import argparse
