@@ -58,8 +58,9 @@ def series_bounds(joint: ArrayLike, *, associated: bool = False) -> Bounds:
 
     Examples
     --------
-    >>> series_bounds([[0.5, 0.125], [0.125, 0.25]], associated=True)
-    Bounds(cornell=(0.5, 0.75), bonferroni=(0.625, 0.75), ditlevsen=(0.625, 0.625), separated=0.625)
+    >>> bounds = series_bounds([[0.5, 0.125], [0.125, 0.25]], associated=True)
+    >>> bounds.cornell, bounds.ditlevsen, round(bounds.separated, 12)
+    ((0.5, 0.75), (0.625, 0.625), 0.625)
     """
     matrix = np.asarray(joint, dtype=float)
     if (

@@ -21,17 +21,17 @@ def to_gate_graph(top: Node) -> nx.DiGraph:
     """Return the graph of a top. Gates without a name, or with one that is taken, get a key made for them."""
     nodes = list(walk(top))
     taken = {node.name for node in nodes}
-    spare = (key for number in itertools.count(1) if (key := f"gate {number}") not in taken)
+    spare = itertools.filterfalse(taken.__contains__, map("gate {}".format, itertools.count(1)))
     keys: dict[int, Hashable] = {id(node): node.name for node in nodes if isinstance(node, Event)}
     used = {None, *keys.values()}
     graph = nx.DiGraph()
     for node in nodes:
         if isinstance(node, Event):
-            facts = {key: getattr(node, key) for key in _DATA}
+            facts = {fact: getattr(node, fact) for fact in _DATA}
         else:
             keys[id(node)] = next(spare) if node.name in used else node.name
             used.add(node.name)
-            facts = {key: getattr(node, key, None) for key in ("kind", "k", "state")}
+            facts = {fact: getattr(node, fact, None) for fact in ("kind", "k", "state")}
         key = keys[id(node)]
         facts |= {"label": node.label, "name": None if key == node.name else node.name}
         graph.add_node(key, **{fact: value for fact, value in facts.items() if value is not None})

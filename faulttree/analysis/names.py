@@ -39,8 +39,9 @@ class Names:
 
     def listed(self, names: Hashable | Iterable[Hashable]) -> list[Hashable]:
         """Return several names, or a single one, as a list."""
-        single = isinstance(names, str) or (isinstance(names, tuple) and names in self._indices)
-        return list(names) if isinstance(names, Iterable) and not single else [names]
+        if isinstance(names, str) or (isinstance(names, tuple) and names in self._indices):
+            return [names]
+        return list(names) if isinstance(names, Iterable) else [names]
 
     def indices(self, names: Hashable | Iterable[Hashable]) -> list[int]:
         """Return the indices of several components, or of a single one."""

@@ -115,7 +115,7 @@ def _tabulate(function: Callable[[dict[Hashable, bool]], Any], names: list[Hasha
             f"A function is called on every state, so it may have at most {MAX_CALLABLE_COMPONENTS} "
             f"components; this one has {len(names)}. Write the logic as text or gates."
         )
-    row = []
+    row: list[int] = []
     for values in itertools.product((False, True), repeat=len(names)):
         if not len(row) % 4096:
             checkpoint("calling the logic on every state")

@@ -38,7 +38,10 @@ COMMANDS = {
         "tabulate the measures over a range of a parameter",
         "faulttree sweep piles-5.toml --vary corner=0.93:0.955:6 --hold centre --reliability 0.99",
     ),
-    "compare": ("set several designs side by side", "faulttree compare cooling.toml piles-5.toml --vary '*.reliability' --reliability 0.99"),
+    "compare": (
+        "set several designs side by side",
+        "faulttree compare cooling.toml piles-5.toml --vary '*.reliability' --reliability 0.99",
+    ),
     "convert": ("write a model in another format", "faulttree convert cooling.toml -o cooling.xml"),
     "check": ("validate a model without analysing it", "faulttree check cooling.toml"),
     "example": ("list the bundled examples, or write one out", "faulttree example cooling -o my-model.toml"),

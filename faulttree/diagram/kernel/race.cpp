@@ -22,6 +22,8 @@ struct Entrant {
     std::unique_ptr<Attempt> attempt = nullptr;
     double lag = 1;
     bool overgrown = false;
+
+    u64 due() const { return allowance - std::min(allowance, attempt ? attempt->bdd().steps() : 0); }
 };
 
 class Race {
@@ -36,7 +38,11 @@ public:
 
     std::unique_ptr<Attempt> together() {
         for (std::size_t running = 1;; running = entrants_.size()) {
-            run_tasks(circuit_.variables, running, control().jobs, [&](std::size_t i) { run(entrants_[i]); });
+            // The longest turns start first, so that the threads end the round together.
+            Vector<Entrant*> turns;
+            for (std::size_t i = 0; i < running; ++i) turns.push_back(&entrants_[i]);
+            std::stable_sort(turns.begin(), turns.end(), [](Entrant* a, Entrant* b) { return a->due() > b->due(); });
+            run_tasks(circuit_.variables, running, control().jobs, [&](std::size_t i) { run(*turns[i]); });
             for (Entrant& entrant : entrants_)
                 if (entrant.attempt && entrant.attempt->done()) return std::move(entrant.attempt);
             auto overgrown = [](const Entrant& entrant) { return entrant.overgrown; };
@@ -70,7 +76,7 @@ private:
             const auto [order, school] = entrant.heuristic;
             if (!entrant.attempt)
                 entrant.attempt = std::make_unique<Attempt>(circuit_, leaves_, order(circuit_), school == kSifting);
-            if (entrant.attempt->bdd().steps() < entrant.allowance) entrant.attempt->advance(entrant.allowance);
+            if (entrant.due()) entrant.attempt->advance(entrant.allowance);
         } catch (const Exhausted& error) {
             if (std::strcmp(error.what(), "nodes")) throw;
             entrant.overgrown = true;
