@@ -14,7 +14,7 @@ def main() -> None:
     extras = project["optional-dependencies"]
     if sys.argv[1] == "lowest":
         declared = project["dependencies"] + extras["dask"] + extras["test"]
-        lines = [line.replace(">=", "==") for line in declared if not line.startswith(("pyeda", "faulttree"))]
+        lines = [line.replace(">=", "==") for line in declared if not line.startswith("pyeda")]
     else:
         lines = extras[sys.argv[1]]
     print("\n".join(lines))

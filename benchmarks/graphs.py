@@ -1,4 +1,4 @@
-"""Time networks, trusses and pile groups, and their growth with size.
+"""Time networks, trusses and pile groups.
 
     python benchmarks/graphs.py [--no-peer]
 
@@ -81,7 +81,7 @@ def work(tool: str, path: str) -> None:
         import tomllib
 
         from graphillion import GraphSet  # type: ignore[import-untyped, unused-ignore]
-    start, before = time.process_time(), peak_megabytes()
+    start = time.process_time()
     if tool == "graphillion":
         section = tomllib.loads(Path(path).read_text())["network"]
         edges = {tuple(edge["ends"]): edge["reliability"] for edge in section["edges"].values()}
@@ -91,21 +91,18 @@ def work(tool: str, path: str) -> None:
         system = ft.load(path).system()
         reliability, modes = system.reliability(), system.modes()
         modes.redundancy(), modes.robustness()
-    peak = peak_megabytes()
-    cost = {"seconds": time.process_time() - start, "peak": peak, "added": peak - before}
+    cost = {"seconds": time.process_time() - start, "peak": peak_megabytes()}
     print(json.dumps({**cost, "reliability": reliability}))
 
 
-def run(text: str, tool: str = "faulttree", repeats: int = 1) -> dict[str, float]:
+def run(text: str, tool: str = "faulttree") -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.toml")
         path.write_text("format = 1\n" + text)
         command = [sys.executable, __file__, "--job", tool, str(path)]
         environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        runs: list[dict[str, float]] = [
-            json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)
-        ]
-    return sorted(runs, key=lambda result: result["seconds"])[repeats // 2]
+        result: dict[str, float] = json.loads(subprocess.check_output(command, env=environment))
+    return result
 
 
 def report(work: str, result: str, target: str, met: bool) -> bool:
@@ -148,16 +145,6 @@ def main() -> int:
     ):
         text, seconds, peak, _ = shuffles(make)
         met.append(report(title, text, "under 10 s and 4 GB", seconds < 10 and peak < 4096))
-    for title, make in (
-        ("ladder, 1,000 to 10,000 rungs", lambda scale: network_file(nx.ladder_graph(1000 * scale), 0)),
-        ("girder, 1,000 to 10,000 panels", lambda scale: girder_file(1000 * scale, 0)),
-    ):
-        small, large = (run(make(scale), repeats=3) for scale in (1, 10))
-        slower, larger = large["seconds"] / small["seconds"], large["added"] / small["added"]
-        text = (
-            f"time x {slower:.1f} ({large['seconds']:.1f} s), memory x {larger:.1f} ({large['added']:.0f} MB)"
-        )
-        met.append(report(title, text, "about 12 times at most", max(slower, larger) < 12.5))
     return int(not all(met))
 
 

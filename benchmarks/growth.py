@@ -15,7 +15,9 @@ import os
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
 from processes import Run, run
 
@@ -23,6 +25,7 @@ from eosa import Table
 
 TARGET = 12.5
 TINY = 10
+ROUNDS, SHORT_RUNS = 4, 4
 # What is counted, and how many of them the smaller model has.
 SIZES = {"tree": ("modules", 4000), "ladder": ("rungs", 2000), "girder": ("panels", 1000)}
 CHANCE = 1e-3
@@ -58,20 +61,16 @@ def write_model(kind: str, size: int, folder: str) -> Path:
     from graphs import girder_file, network_file
 
     if kind == "tree":
-        path, text = Path(folder, "tree.xml"), tree_file(size)
+        path, text = Path(folder, f"tree{size}.xml"), tree_file(size)
     else:
         body = network_file(nx.ladder_graph(size), 0) if kind == "ladder" else girder_file(size, 0)
-        path, text = Path(folder, f"{kind}.toml"), "format = 1\n" + body
+        path, text = Path(folder, f"{kind}{size}.toml"), "format = 1\n" + body
     path.write_text(text)
     return path
 
 
-def measure(kind: str, size: int, flags: list[str]) -> Run:
-    # A child's peak memory starts from its parent's, so another process makes the file.
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
-        path = writer.submit(write_model, kind, size, folder).result()
-        command = [sys.executable, "-m", "faulttree", "analyze", str(path), "--json", *flags]
-        result = min((run(command) for _ in range(2)), key=lambda each: each.cpu_seconds)
+def analyze(kind: str, size: int, path: Path, flags: list[str]) -> Run:
+    result = run([sys.executable, "-m", "faulttree", "analyze", str(path), "--json", *flags])
     if result.status:
         sys.exit(f"The {kind} of size {size:,} ended with status {result.status}.")
     if kind == "tree":
@@ -80,6 +79,21 @@ def measure(kind: str, size: int, flags: list[str]) -> Run:
         if not math.isclose(found, expected, rel_tol=1e-9):
             sys.exit(f"The tree of {size:,} modules gives {found}, and the closed form {expected}.")
     return result
+
+
+def measure(kind: str, size: int, flags: list[str]) -> list[Run]:
+    """Return the mean run of the tiny, the small and the large model.
+
+    They run turn about, the short ones more often, so that a drift in the machine's speed meets all alike.
+    """
+    sizes = (TINY, size, 10 * size)
+    runs: dict[int, list[Run]] = {each: [] for each in sizes}
+    # A child's peak memory starts from its parent's, so another process makes the files.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
+        paths = {each: writer.submit(write_model, kind, each, folder).result() for each in sizes}
+        for each in [*[TINY, size] * SHORT_RUNS, 10 * size] * ROUNDS:
+            runs[each].append(replace(analyze(kind, each, paths[each], flags), output=b""))
+    return [replace(done[0], cpu_seconds=fmean(r.cpu_seconds for r in done)) for done in runs.values()]
 
 
 def main() -> int:
@@ -95,7 +109,7 @@ def main() -> int:
     for kind in arguments.kinds or SIZES:
         unit, size = SIZES[kind][0], round(SIZES[kind][1] * arguments.scale)
         flags = ["--no-cut-sets"] * arguments.no_cut_sets
-        tiny, small, large = (measure(kind, each, flags) for each in (TINY, size, 10 * size))
+        tiny, small, large = measure(kind, size, flags)
         slower = (large.cpu_seconds - tiny.cpu_seconds) / (small.cpu_seconds - tiny.cpu_seconds)
         larger = (large.megabytes - tiny.megabytes) / (small.megabytes - tiny.megabytes)
         rows.append(

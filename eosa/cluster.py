@@ -49,7 +49,7 @@ def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "A scheduler needs dask.distributed; install it with: pip install 'faulttree[dask]'."
+            "A scheduler needs dask.distributed; install it with: pip install distributed."
         ) from None
     try:
         client = Client(address, timeout=_patience(timeout), set_as_default=False)

@@ -70,8 +70,7 @@ def test_the_blocks_of_a_page_run(page, tmp_path, monkeypatch, capsys):
             run_console(text, capsys)
         elif named := re.match(r"(?:#|//|<!--) ([\w.-]+\.\w+)( -->)?\n", text):
             Path(named[1]).write_text(text[named.end() :], encoding="utf-8")
-            if language in ("toml", "xml"):
-                assert faulttree.load(named[1]).kind
+            assert faulttree.load(named[1]).kind
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

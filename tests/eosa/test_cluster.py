@@ -18,7 +18,7 @@ def refusal(address, **options):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install 'faulttree[dask]'" in refusal("tcp://127.0.0.1:0")
+    assert "pip install distributed" in refusal("tcp://127.0.0.1:0")
 
 
 @pytest.mark.parametrize("address", [None, "", " ", 8786])

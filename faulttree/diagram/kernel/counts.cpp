@@ -1,5 +1,7 @@
 // Exact numbers of modes. fold() could find them, but whole numbers allow a pass several times as fast:
 // a complement is found by subtraction, and no skipped level needs a product.
+#include <cstring>
+
 #include "passes.hpp"
 
 namespace kernel {
@@ -32,6 +34,30 @@ void shift_down(Natural& number, u32 bits) {
     trim(number);
 }
 
+// Half of a + b, which is even. Deep nodes have counts that end in many zeros, and those are passed over.
+void mean(const Natural& a, const Natural& b, Natural& result) {
+    if (a.limbs.size() > b.limbs.size()) return mean(b, a, result);
+    const std::size_t shared = a.limbs.size(), size = b.limbs.size();
+    const u32 *shorter = a.limbs.data(), *longer = b.limbs.data();
+    auto zeros = [](const u32* limbs, std::size_t count) {
+        static constexpr u32 kNone[16] = {};
+        std::size_t at = 0;
+        while (at + 16 <= count && !std::memcmp(limbs + at, kNone, sizeof kNone)) at += 16;
+        return at;
+    };
+    const std::size_t start = zeros(longer, shared ? zeros(shorter, shared) : size);
+    result.limbs.assign(size + 1, 0);
+    u32* sum = result.limbs.data();
+    u64 carry = 0;
+    std::size_t i = start;
+    for (; i < shared; ++i, carry >>= 32) sum[i] = static_cast<u32>(carry += u64{shorter[i]} + longer[i]);
+    for (; i < size; ++i, carry >>= 32) sum[i] = static_cast<u32>(carry += longer[i]);
+    sum[size] = static_cast<u32>(carry);
+    for (i = start ? start - 1 : 0; i < size; ++i) sum[i] = sum[i] >> 1 | sum[i + 1] << 31;
+    result.limbs.pop_back();
+    trim(result);
+}
+
 }  // namespace
 
 // A node's count is over all the variables of its block, so it is the weighted mean of its children's.
@@ -56,10 +82,14 @@ Sides<Natural> counts(const Diagram& diagram) {
             const Node& node = block.nodes[i];
             const u32 slot = block.slots[node.level];
             Natural& count = pool.create(i);
-            clear(count);
-            add_product(count, weights[slot].no, under(node.low));
-            add_product(count, weights[slot].yes, under(node.high));
-            shift_down(count, widths[slot]);
+            if (slot < diagram.variables) {
+                mean(pool[node.low], under(node.high), count);  // A low edge is never a complement.
+            } else {
+                clear(count);
+                add_product(count, weights[slot].no, pool[node.low]);
+                add_product(count, weights[slot].yes, under(node.high));
+                shift_down(count, widths[slot]);
+            }
             pacer.step(bulk(count) * bulk(weights[slot].yes));
             pool.used(node.low);
             pool.used(node.high);

@@ -19,7 +19,10 @@ Number sum_over_sets(const Family& family, Vector<Number> weights, const Number&
         for (std::size_t i = 1; i < block.nodes.size(); ++i) {
             const Node& node = block.nodes[i];
             Number& sum = pool.create(i);
-            sum = under(node.low);
+            if (node.low && pool.is_last_use(node.low))
+                std::swap(sum, pool[node.low]);
+            else
+                sum = under(node.low);
             add_product(sum, weights[block.slots[node.level]], under(node.high));
             pacer.step(bulk(sum));
             pool.used(node.low);

@@ -86,6 +86,8 @@ public:
 
     Value& operator[](Edge edge) { return values_[places_[edge >> 1]]; }
 
+    bool is_last_use(Edge edge) const { return uses_[edge >> 1] == 1; }
+
     void used(Edge edge) {
         if (!--uses_[edge >> 1]) vacant_.push_back(places_[edge >> 1]);
     }

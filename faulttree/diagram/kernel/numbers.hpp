@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
 #include "control.hpp"
 
@@ -150,6 +151,14 @@ void add_product(Polynomial<Number>& sum, const Polynomial<Number>& a, const Pol
     if (lowest < sum.lowest) sum.terms.insert(sum.terms.begin(), sum.lowest - lowest, Number{});
     sum.lowest = std::min(sum.lowest, lowest);
     if (highest >= sum.end()) sum.terms.resize(highest + 1 - sum.lowest);
+    if constexpr (std::is_integral_v<Number>) {
+        // A single variable only shifts and adds, which a plain loop does many terms at a time.
+        if (a.terms.size() == 1 && a.terms[0] == 1 && highest < cap) {
+            Number* into = sum.terms.data() + (lowest - sum.lowest);
+            for (Number term : b.terms) *into++ += term;
+            return;
+        }
+    }
     for (u32 i = 0; i < a.terms.size(); ++i) {
         if (a.terms.size() * b.terms.size() > 4096) poll();
         for (u32 j = 0; j < b.terms.size(); ++j)

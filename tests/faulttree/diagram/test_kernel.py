@@ -1,5 +1,6 @@
 """The kernel on circuits large enough to be raced, against truth tables held in numpy arrays."""
 
+import math
 import pickle
 import random
 
@@ -163,3 +164,11 @@ def test_sifting_rescues_a_circuit_that_misleads_every_fixed_order():
     with ft.Budget(max_nodes=100_000):
         probability = ft.System(ft.Gate.of("or", [*decoys, top])).failure_probability()
     assert probability == pytest.approx(1 - 0.99**pairs)
+
+
+@pytest.mark.parametrize(
+    ("size", "least", "most"), [(1100, 3, 7), (1500, 0, 2), (700, 340, 360), (513, 513, 513)]
+)
+def test_counts_of_many_limbs_are_binomial_sums(size, least, most):
+    inside = sum(math.comb(size, k) for k in range(least, most + 1))
+    assert Diagram.between(range(size), least, most).counts() == (inside, 2**size - inside)
