@@ -94,7 +94,7 @@ def _plain_warnings() -> Iterator[None]:
 def _rare_collections() -> Iterator[None]:
     """Look for reference cycles less often: a model is many small objects that all stay alive."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000, *thresholds[1:])
+    gc.set_threshold(100_000, 100)
     try:
         yield
     finally:

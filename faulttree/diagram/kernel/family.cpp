@@ -7,6 +7,18 @@
 namespace kernel {
 namespace {
 
+// Multiplies by the weight of a variable, where that can be done in place.
+template <class Number>
+bool raise_degree(Number&) {
+    return false;
+}
+
+template <class Number>
+bool raise_degree(Polynomial<Number>& sizes) {
+    ++sizes.lowest;
+    return true;
+}
+
 template <class Number>
 Number sum_over_sets(const Family& family, Vector<Number> weights, const Number& one) {
     Pacer pacer;
@@ -19,11 +31,18 @@ Number sum_over_sets(const Family& family, Vector<Number> weights, const Number&
         for (std::size_t i = 1; i < block.nodes.size(); ++i) {
             const Node& node = block.nodes[i];
             Number& sum = pool.create(i);
-            if (node.low && pool.is_last_use(node.low))
-                std::swap(sum, pool[node.low]);
-            else
-                sum = under(node.low);
-            add_product(sum, weights[block.slots[node.level]], under(node.high));
+            const u32 slot = block.slots[node.level];
+            // A child that no other parent needs gives up its storage, which spares copying a long polynomial.
+            if (slot < family.variables && pool.is_last_use(node.high) && raise_degree(pool[node.high])) {
+                std::swap(sum, pool[node.high]);
+                add_product(sum, one, under(node.low));
+            } else {
+                if (node.low && pool.is_last_use(node.low))
+                    std::swap(sum, pool[node.low]);
+                else
+                    sum = under(node.low);
+                add_product(sum, weights[slot], under(node.high));
+            }
             pacer.step(bulk(sum));
             pool.used(node.low);
             pool.used(node.high);
