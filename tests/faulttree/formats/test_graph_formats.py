@@ -271,6 +271,6 @@ def test_bad_tables_are_refused(load, files, message):
 def test_strengths_in_a_graph_file_do_not_give_a_truss_that_never_fails(tmp_path):
     graph = ft.pratt_girder(3, area=1, strength=20)
     graph.nodes["B1"]["load"] = [0, -1000]
-    (tmp_path / "girder.json").write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
+    (tmp_path / "girder.json").write_text(node_link(graph))
     with pytest.raises(InputError, match="read only from a model file"):
         ft.load(tmp_path / "girder.json")
