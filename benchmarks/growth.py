@@ -1,11 +1,12 @@
 """Show how the time and memory of `faulttree analyze` grow when a model is made ten times as large.
 
-Usage: python benchmarks/growth.py [--scale FACTOR] [--no-cut-sets] [tree] [ladder] [girder]
+Usage: python benchmarks/growth.py [--scale FACTOR] [--no-cut-sets] [--instructions] [tree] [ladder] [girder]
 
 Each figure is that of a whole process: reading, building, the probability, the entropies and the cut-set
 counts. The ratios leave out what a tiny model of the same kind costs, so that start-up cannot hide growth.
 Exact counts have as many digits as the model has components, so their cost is quadratic; it starts to show
-at these sizes. The exit status is 1 if a ratio misses its target or an answer is wrong.
+at these sizes. With --instructions, Valgrind counts the work, which neither the processor's caches nor the
+load on the machine can sway. The exit status is 1 if a ratio misses its target or an answer is wrong.
 """
 
 import argparse
@@ -96,25 +97,45 @@ def measure(kind: str, size: int, flags: list[str]) -> list[Run]:
     return [replace(done[0], cpu_seconds=fmean(r.cpu_seconds for r in done)) for done in runs.values()]
 
 
+def instructions(kind: str, size: int, flags: list[str]) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        counts = Path(folder, "counts")
+        valgrind = ["valgrind", "--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={counts}"]
+        path = write_model(kind, size, folder)
+        result = run(
+            [*valgrind, sys.executable, "-m", "faulttree", "analyze", str(path), "--json", *flags], 3600
+        )
+        if result.status:
+            sys.exit(f"The {kind} of size {size:,} ended with status {result.status}.")
+        return int(counts.read_text().rpartition("summary:")[2])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kinds", nargs="*", help=f"any of {', '.join(SIZES)}; by default all")
     parser.add_argument("--scale", type=float, default=1.0, help="multiply every size by this")
     parser.add_argument("--no-cut-sets", action="store_true", help="leave out the cut-set counts")
+    parser.add_argument("--instructions", action="store_true", help="count instructions, with Valgrind")
     arguments = parser.parse_args()
     if unknown := set(arguments.kinds) - set(SIZES):
         parser.error(f"there is no model {unknown.pop()!r}")
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for kind in arguments.kinds or SIZES:
         unit, size = SIZES[kind][0], round(SIZES[kind][1] * arguments.scale)
         flags = ["--no-cut-sets"] * arguments.no_cut_sets
+        title = f"{kind}, {size:,} to {10 * size:,} {unit}"
+        if arguments.instructions:
+            base, few, many = (instructions(kind, each, flags) for each in (TINY, size, 10 * size))
+            ratio = (many - base) / (few - base)
+            rows.append((title, f"{few / 1e9:.1f} to {many / 1e9:.1f}", round(ratio, 1), ratio < TARGET))
+            continue
         tiny, small, large = measure(kind, size, flags)
         slower = (large.cpu_seconds - tiny.cpu_seconds) / (small.cpu_seconds - tiny.cpu_seconds)
         larger = (large.megabytes - tiny.megabytes) / (small.megabytes - tiny.megabytes)
         rows.append(
             (
-                f"{kind}, {size:,} to {10 * size:,} {unit}",
+                title,
                 f"{small.cpu_seconds:.2f} to {large.cpu_seconds:.2f}",
                 round(slower, 1),
                 f"{small.megabytes:,.0f} to {large.megabytes:,.0f}",
@@ -122,7 +143,8 @@ def main() -> int:
                 max(slower, larger) < TARGET,
             )
         )
-    columns = ("model", "CPU seconds", "time ratio", "MB", "memory ratio", "met")
+    timed = ("CPU seconds", "time ratio", "MB", "memory ratio")
+    columns = ("model", *(("billion instructions", "ratio") if arguments.instructions else timed), "met")
     print(Table("Growth with size", columns, rows, "Target: about 12 times at most."))
     return int(not all(row[-1] for row in rows))
 
