@@ -29,11 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         try:
             arguments = parse(sys.argv[1:] if argv is None else argv)
-            _run(arguments)
+            with _rare_collections(process_ends=argv is None):
+                _run(arguments)
         finally:
             sys.stdout.flush()
-            if argv is None:
-                gc.freeze()  # the process is about to end, and need not search its objects for cycles first
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -61,7 +60,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: Namespace) -> None:
     flags = vars(arguments)
     with ExitStack() as stack:
-        stack.enter_context(_rare_collections())
         stack.enter_context(_plain_warnings())
         progress = None if flags.get("quiet") else stack.enter_context(Progress())
         limits = {name: flags.get(name) for name in ("max_memory", "timeout", "jobs")}
@@ -91,13 +89,15 @@ def _plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def _rare_collections(*, process_ends: bool) -> Iterator[None]:
     """Look for reference cycles less often: a model is many small objects that all stay alive."""
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000, 100)
     try:
         yield
     finally:
+        if process_ends:
+            gc.freeze()  # or the usual thresholds would start a search of every object, for nothing
         gc.set_threshold(*thresholds)
 
 

@@ -15,7 +15,7 @@ import networkx as nx
 from eosa.errors import InputError, suggest
 from eosa.reservations import warn_of
 from faulttree.formats.numerals import parse_number
-from faulttree.graphs.elements import CHANCES, listing
+from faulttree.graphs.elements import CHANCES, hand_over, listing
 from faulttree.graphs.kinds import system_of
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Draft:
         self._warn_of_blanks(names)
         try:
             _gather_terminals(graph)
-            return system_of(graph, str(graph.graph.get("kind", "")).casefold())
+            return system_of(hand_over(graph), str(graph.graph.get("kind", "")).casefold())
         except InputError as error:
             items = [item for item, name in zip(self.edges, names, strict=True) if name == error.element]
             items += [

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from eosa.errors import AnalysisWarning, InputError, suggest
-from faulttree.graphs.elements import CHANCES
+from faulttree.graphs.elements import CHANCES, hand_over
 
 if TYPE_CHECKING:
     from faulttree.analysis.system import System
@@ -33,7 +33,7 @@ def read_graph(root: Section) -> System:
     graph = {"network": network_graph, "truss": truss_graph, "foundation": foundation_graph}[kind](root)
     graph.name = root.text("name", default="")
     with locating(root, kind):
-        return system_of(graph, kind)
+        return system_of(hand_over(graph), kind)
 
 
 @contextmanager

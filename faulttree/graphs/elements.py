@@ -20,6 +20,7 @@ __all__ = [
     "edges_of",
     "flag",
     "frozen_copy",
+    "hand_over",
     "index_names",
     "listing",
     "look_up",
@@ -34,6 +35,7 @@ CHANCES = ("probability", "reliability", "rate")
 """The attributes that make an element a component."""
 
 _MOST_LISTED = 12
+_HANDED_OVER = "_handed_over"
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,13 +48,19 @@ class Edge:
     attributes: Mapping[str, Any]
 
 
+def hand_over(graph: nx.Graph) -> nx.Graph:
+    """Mark a graph that nothing else will use, so that the next `frozen_copy` need not copy it."""
+    vars(graph)[_HANDED_OVER] = True
+    return graph
+
+
 def frozen_copy(graph: nx.Graph, kind: str) -> nx.Graph:
     """Return a copy of the user's graph that later changes to theirs do not reach."""
     if not isinstance(graph, nx.Graph):
         raise InputError(f"A {kind} is made from a networkx graph, not from {type(graph).__name__}.")
     if not len(graph):
         raise InputError(f"The graph of the {kind} has no nodes.")
-    copy = graph.copy()
+    copy = graph if vars(graph).pop(_HANDED_OVER, False) else graph.copy()
     # networkx leaves the default values of a GraphML file here. Ignoring them would make elements perfect.
     for key, elements in (("node_default", copy.nodes), ("edge_default", copy.edges)):
         for name, value in copy.graph.get(key, {}).items():
