@@ -17,6 +17,7 @@ __all__ = ["GateCriterion"]
 _FALSE, _TRUE, _FIRST = 0, 1, 2  # rows: the constants, the variables, the negated ones, the gates
 _ALL = 0  # stands for the threshold of an AND gate
 _PROPOSALS = 512
+_REPAIRS = 12
 _NUMBERS = 2**22
 _IMPOSSIBLE = 1e200
 
@@ -78,10 +79,44 @@ class GateCriterion:
         return verdict
 
     def propose(self, random: Generator) -> tuple[Flags, Flags]:
-        """Follow the cheapest inputs down from the output, under costs disturbed in many ways."""
+        """Follow the cheapest inputs down from the output, under costs disturbed in many ways.
+
+        A search that wants a variable both true and false is denied one of the two, and made again.
+        """
         count = max(min(_PROPOSALS, _NUMBERS // self.size) // WORD, 1) * WORD
         require_memory(30 * self.size * count, "the search for likely cut sets")
-        costs = self._costs(count, random)
+        prices, variables, two_way = self._prices(count, random), len(self.chances), self.two_way
+        taken, lanes = np.zeros(prices.shape, dtype=bool), np.arange(count)
+        for _ in range(_REPAIRS + 1):
+            taken[:, lanes] = self._cheapest(prices[:, lanes])
+            torn = taken[:two_way] & taken[variables:]
+            if not len(lanes := np.flatnonzero(torn.any(axis=0))):
+                break
+            rows = (torn[:, lanes] * (1 + random.random((two_way, len(lanes))))).argmax(axis=0)
+            prices[rows + variables * random.integers(2, size=len(lanes)), lanes] = _IMPOSSIBLE
+        false = np.zeros((variables, count), dtype=bool)
+        false[:two_way] = taken[variables:]
+        return taken[:variables], false
+
+    def _prices(self, count: int, random: Generator) -> Reals:
+        """Return the cost of each variable, and then of each negated one, in `count` searches."""
+        own = -np.log(np.concatenate([self.chances, self.complements[: self.two_way]]))[:, None]
+        uses = np.bincount(np.concatenate([group.inputs.ravel() for group in self._groups]))
+        # A sum counts a shared variable at each of its uses, so every other search gives those a discount.
+        discount = uses[_FIRST:][: len(own), None] ** (random.random(count) * (np.arange(count) % 2))
+        noise = random.standard_normal((len(own), count)) * np.geomspace(0.01, 1, count)
+        prices: Reals = own / discount * np.exp(noise)
+        return prices
+
+    def _cheapest(self, prices: Reals) -> Flags:
+        """Return the rows of `prices` that the cheapest way to the output takes, in each search."""
+        costs = np.empty((self._rows, prices.shape[1]))
+        costs[_FALSE], costs[_TRUE] = np.inf, 0
+        costs[_FIRST:][: len(prices)] = prices
+        for need, rows, inputs in self._groups:
+            checkpoint()
+            paid = costs[inputs] if need == _ALL else np.sort(costs[inputs], axis=0)[:need]
+            costs[rows] = np.minimum(paid.sum(axis=0), _IMPOSSIBLE)
         taken = np.zeros(costs.shape, dtype=bool)
         taken[self._output] = True
         for need, rows, inputs in reversed(self._groups):
@@ -92,25 +127,7 @@ class GateCriterion:
                 cheapest = np.argsort(costs[chosen, lanes], axis=0, kind="stable")[:need]
                 chosen = np.take_along_axis(chosen, cheapest, axis=0)
             taken[chosen, lanes] = True
-        true = taken[_FIRST:][: len(self.chances)]
-        false = np.zeros_like(true)
-        false[: self.two_way] = taken[_FIRST + len(true) :][: self.two_way]
-        return true, false
-
-    def _costs(self, count: int, random: Generator) -> Reals:
-        own = -np.log(np.concatenate([self.chances, self.complements[: self.two_way]]))[:, None]
-        uses = np.bincount(np.concatenate([group.inputs.ravel() for group in self._groups]))
-        # A sum counts a shared variable at each of its uses, so every other search gives those a discount.
-        discount = uses[_FIRST:][: len(own), None] ** (random.random(count) * (np.arange(count) % 2))
-        noise = random.standard_normal((len(own), count)) * np.geomspace(0.01, 1, count)
-        costs = np.empty((self._rows, count))
-        costs[_FALSE], costs[_TRUE] = np.inf, 0
-        costs[_FIRST:][: len(own)] = own / discount * np.exp(noise)
-        for need, rows, inputs in self._groups:
-            checkpoint()
-            paid = costs[inputs] if need == _ALL else np.sort(costs[inputs], axis=0)[:need]
-            costs[rows] = np.minimum(paid.sum(axis=0), _IMPOSSIBLE)
-        return costs
+        return taken[_FIRST:][: len(prices)]
 
 
 def _without_negation(circuit: Folded) -> tuple[dict[int, tuple[int, list[int]]], set[int]]:

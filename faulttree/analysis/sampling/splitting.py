@@ -168,12 +168,16 @@ def _descend(path: Path, start: float, count: int, random: Generator) -> Plan | 
 def _next_level(
     path: Path, states: Bits, start: float, random: Generator
 ) -> tuple[float, Bits, Reals] | None:
-    """Find by bisection how far the population can go and keep enough of its effective size."""
+    """Find by bisection how far the population can go and keep enough of its weight and effective size.
+
+    Size alone will not do. Reweighting can shrink every state alike and by any factor, and a way to the
+    event that the pilot never saw, or saw die out, may then outweigh all that it kept.
+    """
     low, high, end, found = start, 1.0, 1.0, None
     while high - low > _SHORTEST_STEP or end == 1:
         moved, weights = path.step(states, start, end, random)
         shares = weights / (weights.max() or 1)
-        kept = float(shares.sum() ** 2 / max((shares**2).sum(), 1)) / len(shares)
+        kept = float(min(shares.sum() ** 2 / max((shares**2).sum(), 1), weights.sum())) / len(shares)
         if kept >= _KEPT * 0.75:
             low, found = end, (end, moved, weights)
             if end == 1 or kept <= _KEPT * 1.25:

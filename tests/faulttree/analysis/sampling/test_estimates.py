@@ -199,3 +199,20 @@ def test_the_command_gives_an_interval_and_names_what_it_leaves_out(tmp_path):
     assert result["warnings"] == ["--importance has no effect with the method 'sampling'."]
     assert "95% confidence" in run(*words).out
     assert "short of 0.01%" in run(*words, "--max-samples", "1000", "--target-cov", "1e-4").err
+
+
+# The likeliest cut set is {a, c, h}, but the cheapest way through the gates wants c both failed and working.
+TORN = "((d & e) ^ atleast(2, a, b, c)) & (~c & ~f | atleast(2, g, h, i) | ~j & h)"
+TORN_DATA = dict(zip("abcdefghij", [2e-3, 2e-7, 1e-2, 2e-4, 2e-7, 3e-3, 2e-6, 3e-5, 0.5, 1e-7], strict=True))
+
+
+@pytest.mark.parametrize("search", [True, False])
+def test_a_cut_set_is_not_lost_where_the_others_are_only_reweighted(search, monkeypatch):
+    if not search:
+        monkeypatch.setattr("faulttree.analysis.sampling.estimates.find_likely_sets", lambda *given: None)
+    system = System.fails_when(TORN, TORN_DATA)
+    table = TruthTable(system.top)
+    for seed in range(2):
+        estimate = system.estimate_failure_probability(seed=seed)
+        assert_close(estimate, float(table.probability(table.failing)), 1)
+        assert not search or estimate.cov < 0.005  # splitting alone is ten times as rough
