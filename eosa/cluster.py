@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -10,7 +11,7 @@ from importlib import metadata
 from typing import Any
 
 from eosa.budget import checkpoint, current_budget
-from eosa.errors import InputError
+from eosa.errors import InputError, ResourceError
 
 __all__ = ["connect"]
 
@@ -34,6 +35,8 @@ def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
     InputError
         If the ``dask`` extra is not installed, no scheduler answers, it has no worker, or a worker has
         another version of this package.
+    ResourceError
+        If the scheduler is lost while tasks are running.
 
     Examples
     --------
@@ -63,8 +66,23 @@ def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
     try:
         _check_workers(client, address, timeout)
         yield client.get_executor(pure=False)
+    except ResourceError as error:
+        if client.status == "running":
+            raise
+        raise ResourceError(f"The scheduler at {address!r} was lost before the work was done.") from error
     finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Close a client. One that is trying to reconnect would log a traceback for being interrupted."""
+    log = logging.getLogger("distributed.client")
+    before = log.disabled
+    log.disabled = before or client.status != "running"
+    try:
         client.close()
+    finally:
+        log.disabled = before
 
 
 def _patience(timeout: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from eosa.errors import InputError
+from eosa.errors import InputError, ResourceError
 from eosa.parallel import run_all
 from eosa.reservations import collected_warnings, warn_of
 from eosa.table import Table
@@ -75,6 +75,8 @@ def _analyze(options: Options, model: Model) -> Analysis:
             return model.analyze(options)
     except InputError as error:
         raise error.at(model.files[0]) from None
+    except ResourceError as error:
+        raise ResourceError(f"{model.files[0]}: {error}") from None
 
 
 def _requested_table(analysis: Analysis) -> str | None:

@@ -111,6 +111,9 @@ def _advice(arguments: Namespace) -> str:
     if flags.get("by_failures") and flags.get("max_order") is None:
         steps.append("stop the groups early with --max-order")
     model = flags.get("model")
+    if flags.get("each"):
+        steps.append("analyse the files one at a time, for advice on each")
+        model = None
     if flags.get("method") == "sampling" or (model and model.kind == "limit_states"):
         steps.append("accept a wider interval with --target-cov")
     elif model and model.kind == "levels":
@@ -120,7 +123,9 @@ def _advice(arguments: Namespace) -> str:
     elif model and model.kind in ("logic", "graph"):
         if flags.get("cut_sets"):
             steps.append("skip the cut sets with --no-cut-sets")
-        if flags["command"] == "analyze" and (model.kind == "logic" or hasattr(model.content, "terminals")):
+        if flags["command"] in ("analyze", "report") and (
+            model.kind == "logic" or hasattr(model.content, "terminals")
+        ):
             steps.append("estimate the failure probability with --method sampling")
         other_sets = flags.get("paths") or flags.get("prime_implicants")
         wants_cut_sets = flags.get("cut_sets") or (flags["command"] == "cutsets" and not other_sets)

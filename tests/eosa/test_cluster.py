@@ -2,11 +2,13 @@
 
 import socket
 import sys
+import threading
+import time
 
 import pytest
 from remote_work import local_cluster
 
-from eosa import InputError, connect
+from eosa import InputError, ResourceError, connect
 from eosa.parallel import run_all
 
 
@@ -51,3 +53,16 @@ def test_a_worker_of_another_version_is_refused_and_the_cluster_outlives_a_conne
             assert "This is faulttree 2.0" in refusal(cluster.scheduler_address)
         with connect(cluster.scheduler_address) as executor:
             assert run_all(abs, [-1, -1], executor) == [1, 1]
+
+
+def test_a_lost_scheduler_is_named_without_a_traceback(caplog):
+    with local_cluster(1, processes=False) as cluster:
+        address = cluster.scheduler_address
+        stop = threading.Timer(0.3, cluster.close)
+        with pytest.raises(ResourceError, match="was lost"), connect(address) as executor:
+            stop.start()
+            run_all(time.sleep, [0.5] * 60, executor)
+        stop.join()
+    assert not [
+        record for record in caplog.records if record.name == "distributed.client" and record.exc_info
+    ]
