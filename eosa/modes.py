@@ -75,7 +75,14 @@ class Scheme:
         Each status, with what it counts as: operational, failure or (None) neither.
     parameters
         The components or modes by whose probabilities derivatives are taken.
+
+    Attributes
+    ----------
+    reservations
+        Doubts about the model that the modes came from.
     """
+
+    reservations: tuple[str, ...] = ()
 
     def __init__(
         self,

@@ -183,8 +183,8 @@ class EventSystem(Subsystem):
         )
 
     def reservations(self) -> list[str]:
-        """Say what a reader of the results must know: that modes are missing, or count for neither side."""
-        notes = []
+        """Say what a reader of the results must know: of the model, of missing modes, of neutral ones."""
+        notes = list(self.mode_set.scheme.reservations)
         if not self.is_complete():
             notes.append(
                 f"The system is incomplete: its modes sum to {self.probability():.6g}, "

@@ -123,13 +123,13 @@ def importances(diagram: Diagram, names: Names, q: list[float], r: list[float], 
             slope = slopes[i] / whole[0] if relative is None else relative[i]
             if slope == 0:
                 raw = rrw = 1.0
-            diagnostic = min(1.0, q[i] * raw) if q[i] else 0.0
-            criticality = min(1.0, q[i] * slope) if q[i] else 0.0
+            diagnostic = _share(q[i] * raw) if q[i] else 0.0
+            criticality = _share(q[i] * slope) if q[i] else 0.0
             if math.isnan(shares[i]):
                 # A critical component lies in a minimal cut set that has occurred, unless there is negation.
                 bounds = (min(criticality, diagnostic) if coherent else 0.0, diagnostic)
             else:
-                share = min(1.0, shares[i])
+                share = _share(shares[i])
         items.append(
             Importance(names.names[i], q[i], slopes[i], criticality, diagnostic, share, raw, rrw, bounds)
         )
@@ -143,6 +143,11 @@ def importances(diagram: Diagram, names: Names, q: list[float], r: list[float], 
         )
         warnings.warn(notes[0], AnalysisWarning, stacklevel=3)
     return Importances(tuple(items), notes)
+
+
+def _share(value: float) -> float:
+    """Return a part of the failure probability, which rounding may have put a hair to either side of 1."""
+    return 1.0 if value > 1 - 8 * sys.float_info.epsilon else value
 
 
 def _ratio(above: tuple[float, float, float], below: tuple[float, float, float]) -> float | None:

@@ -69,6 +69,7 @@ class _DiagramScheme(Scheme):
         self.size = len(self.components)
         self.q, self.r = system.chances()
         self.fails = MeasuredFunction(system.diagram(), self.q, self.r)
+        self.reservations = getattr(system, "warnings", ())
         # The system keeps its modes. A copy keeps none, so no cycle delays the freeing of a large diagram.
         self.source = copy(system)
 

@@ -38,9 +38,10 @@ class _Kind(NamedTuple):
     options: str  # those that it reads, beside the ones that apply to any system of events
 
 
+_OF_COMPONENTS = "importance time times uncertainty"
 _KINDS = {
-    "system": _Kind("a system", "system_summary", ("exact", "sampling"), "importance times uncertainty"),
-    "sequences": _Kind("event trees", "sequences_summary", ("exact",), "importance times uncertainty"),
+    "system": _Kind("a system", "system_summary", ("exact", "sampling"), _OF_COMPONENTS),
+    "sequences": _Kind("event trees", "sequences_summary", ("exact",), _OF_COMPONENTS),
     "modes": _Kind("a table of modes", None, ("exact",), ""),
     "limit_states": _Kind("limit states", "limit_states_summary", ("form", "sorm", "sampling"), "partition"),
     "levels": _Kind("levels of failure", "levels_summary", ("exact", "form", "sampling"), "max_depth cutoff"),
@@ -59,6 +60,7 @@ _REQUESTS = (
     "effort",
     "sensitivity",
     "uncertainty",
+    "time",
     "times",
     "partition",
     "max_depth",
@@ -179,8 +181,11 @@ def _own_summary(subject: Subject, options: Options) -> Summary:
 def _check_method(subject: Subject, options: Options) -> None:
     kind = _KINDS[subject.kind]
     if options.method not in (None, *kind.methods):
+        hint = ", or choose one sequence with --top" * (
+            subject.kind == "sequences" and options.method == "sampling"
+        )
         raise InputError(
-            f"The method {options.method!r} does not suit {kind.called}; use {', '.join(kind.methods)}."
+            f"The method {options.method!r} does not suit {kind.called}; use {', '.join(kind.methods)}{hint}."
         )
 
 

@@ -20,7 +20,10 @@ __all__ = ["SequenceCurves", "Unavailability", "unavailability"]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Unavailability(Tabular):
-    """A system's exact probabilities of being down and of being up at each of some `times`."""
+    """A system's probabilities of being down and of being up at each of some `times`.
+
+    They are exact unless `method` is ``"truncated"``: a truss's `max_order` makes the first an upper bound.
+    """
 
     name: str | None
     times: tuple[float, ...]
@@ -32,7 +35,8 @@ class Unavailability(Tabular):
         """Return one row for each time."""
         rows = zip(self.times, self.probabilities, self.reliabilities, strict=True)
         title = f"Unavailability of {self.name}" if self.name else "Unavailability"
-        return Table(title, ("time", "failure_probability", "reliability"), rows)
+        note = None if self.method == "exact" else "Each failure probability is an upper bound."
+        return Table(title, ("time", "failure_probability", "reliability"), rows, note)
 
     def __repr__(self) -> str:
         return f"<Unavailability at {len(self.times)} times, at most {max(self.probabilities):.6g}>"
@@ -102,7 +106,10 @@ def unavailability(subject: System | EventTree, times: Iterable[float]) -> Unava
             q[i], r[i] = evaluator.chances(events[i])
         pairs.append(diagram.probabilities(q, r))
     down, up = zip(*pairs, strict=True)
-    return Unavailability(name=subject.name, times=instants, probabilities=down, reliabilities=up)
+    method = "truncated" if getattr(subject, "truncated", False) else "exact"
+    return Unavailability(
+        name=subject.name, times=instants, probabilities=down, reliabilities=up, method=method
+    )
 
 
 def _sequence_curves(tree: EventTree, times: tuple[float, ...]) -> SequenceCurves:

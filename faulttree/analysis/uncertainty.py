@@ -204,6 +204,7 @@ def uncertainty(
         )
     for note in notes:
         warnings.warn(note, AnalysisWarning, stacklevel=2)
+    doubts = () if isinstance(subject, EventTree) else getattr(subject.at_time(time), "warnings", ())
 
     spreads: dict[str, dict[str, Any]] = {"measure": {}, "probability": {}, "frequency": {}}
     for column, (kind, key) in enumerate(study.keys):
@@ -220,7 +221,7 @@ def uncertainty(
         seed=seed,
         time=time,
         clipped=clipped,
-        warnings=tuple(notes),
+        warnings=(*doubts, *notes),
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields, replace
 
@@ -75,8 +76,20 @@ def run(arguments: Namespace) -> None:
     choices = Choices(**{field.name: getattr(arguments, field.name) for field in fields(Choices)})
     options = replace(options_from(arguments), importance=False)
     picture = draw_as_asked(Source(load_model(arguments), options), arguments.view, choices)
+    changes = [f"{name} = {value:.12g}" for name, value in arguments.set]
+    if arguments.probabilities:
+        changes.append(f"event data from {os.path.basename(arguments.probabilities)}")
+    if changes:
+        picture = replace(picture, notes=(*picture.notes, f"Changed from the file: {'; '.join(changes)}."))
     files = picture.save(arguments.output, dpi=arguments.dpi, inputs=arguments.inputs)
     for note in picture.left_out:
         complain(f"note: {note}")
     if len(files) > 1:
         complain(f"note: The {len(files):,} pages are in {files[0]}, and in {files[1]} to {files[-1]}.")
+    stem, ending = os.path.splitext(files[0])
+    if (
+        arguments.pages
+        and ending.lower() == ".png"
+        and os.path.exists(old := f"{stem}-{len(files) + 1}{ending}")
+    ):
+        complain(f"note: {old} was there already, and is no page of this picture.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -85,9 +86,10 @@ def draw_bdd(system: System, choices: Choices) -> Picture:
         f"--limit draws up to {_MOST_NODES} on {_MOST_LEVELS} levels, and --top NAME the diagram of any gate."
     ] * (len(inner) < len(listed))
     title = f"Binary decision diagram: {system.name}"
-    dot = partial(
-        caption, graph, choices.title or title, ["Solid: failed. Dashed: works.", *notes, *left_out]
-    )
+
+    def dot(heading: str, footer: Sequence[str]) -> str:
+        return caption(graph, heading, ["Solid: failed. Dashed: works.", *footer])
+
     return Picture("bdd", title, [scene], notes, left_out, _dot=dot)
 
 

@@ -47,7 +47,8 @@ def draw_unavailability(result: Unavailability | SequenceCurves, choices: Choice
         title, quantity = f"Sequences over time: {result.initiator}", "probability, given the initiator"
         curves = [_Curve(name, result.times, values) for name, values in result.probabilities.items()]
         curves.sort(key=lambda curve: -max(filter(None, curve.ys), default=0))
-    notes = [f"Exact at each of {counted(len(result.times), 'time')}, and joined by straight lines."]
+    claim = "Exact" if result.method == "exact" else "An upper bound"
+    notes = [f"{claim} at each of {counted(len(result.times), 'time')}, and joined by straight lines."]
     return _curves("unavailability", title, curves, "time", quantity, notes, choices, from_zero=True)
 
 

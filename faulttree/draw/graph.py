@@ -304,7 +304,7 @@ class _Sketch:
                     at, self._radius, pen if own or self._plan.kind == "truss" else Pen(INK, 1, FAINT)
                 )
             if lost:
-                fittings.cross(self.scene, at, 0.55 * self._radius, Pen(RED, 1.6))
+                fittings.cross(self.scene, at, 0.68 * self._radius, Pen(RED, 1.6))
         self._room.take(Box.around(at, 2 * radius, 2 * radius))
 
     def _label_all(self, routes: Sequence[Sequence[complex]]) -> None:

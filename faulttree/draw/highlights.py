@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 
 from eosa.errors import InputError, suggest
-from eosa.reservations import collected_warnings, warn_of
+from eosa.reservations import collected_warnings
 from faulttree.analysis.importance import Importances
 from faulttree.analysis.name_lists import names_in_order
 from faulttree.analysis.system import System
@@ -64,6 +64,8 @@ def highlights_of(system: System, choices: Choices) -> Highlights:
         notes.append(
             f"Minimal cut set {choices.cut_set:,} of {counted(cuts.count())}{chance}: {listed(failed)}."
         )
+        if chance and not (hasattr(system, "graph") or (failed and system.diagram().monotone)):
+            notes.append("That probability is of these failures alone; it leaves out what must still work.")
     elif choices.failed is not None:
         failed = resolved(choices.failed, system.components)
         notes.append(f"Taken as failed: {listed(failed)}.")
@@ -81,10 +83,9 @@ def importances_for(system: System, choices: Choices) -> Importances:
     """Return the importances, without the labour of Fussell-Vesely's unless it is the measure wanted."""
     if choices.importance_measure() == "fussell_vesely":
         return system.importance(effort=1.0 if choices.effort is None else float(choices.effort))
-    with collected_warnings() as notes:
-        found = system.importance(effort=0)
-    warn_of(note for note in notes if note not in found.warnings)
-    return found
+    system.diagram()  # its reservations still stand
+    with collected_warnings():
+        return system.importance(effort=0)
 
 
 def resolved(names: Iterable[Hashable], components: Sequence[Hashable]) -> frozenset[Hashable]:

@@ -63,8 +63,9 @@ def draw_partition(modes: Subsystem, choices: Choices, *, max_order: int | None,
             "O:k/n means operational with k of n components working; F:k/n, failed with k of n failed."
         )
     title = f"Partition of the modes: {root.name}"
-    dot = partial(caption, boxes.graph, choices.title or title, notes + list(boxes.left_out))
-    return Picture("partition", title, [scene], notes, list(boxes.left_out), _dot=dot)
+    return Picture(
+        "partition", title, [scene], notes, list(boxes.left_out), _dot=partial(caption, boxes.graph)
+    )
 
 
 class _Boxes:

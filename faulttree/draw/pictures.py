@@ -80,7 +80,7 @@ class Picture:
     notes: Sequence[str] = ()
     left_out: Sequence[str] = ()
     warnings: Sequence[str] = ()
-    _dot: Callable[[], str] | None = field(default=None, kw_only=True)
+    _dot: Callable[[str, Sequence[str]], str] | None = field(default=None, kw_only=True)
 
     @property
     def pages(self) -> tuple[Picture, ...]:
@@ -130,7 +130,7 @@ class Picture:
                 f"This {self.view} picture has no DOT form; save it as .svg, .png or .pdf. "
                 "DOT is for the whole of the views tree, bdd and partition."
             )
-        return self._dot()
+        return self._dot(self.title, self._footer())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the picture, or its first page, on matplotlib axes and return them; by default on new ones."""
@@ -167,7 +167,7 @@ class Picture:
 
     def __getstate__(self) -> dict[str, object]:
         # What writes the DOT form knows nodes by their identity, which a copy would not keep.
-        return {**vars(self), "_dot": self._dot and partial(str, self._dot())}
+        return {**vars(self), "_dot": self._dot and partial(_as_written, self.to_dot())}
 
     def _repr_svg_(self) -> str:
         return self.to_svg()
@@ -190,6 +190,10 @@ class Picture:
 def is_wide(picture: Picture) -> bool:
     """Tell whether a picture would shrink too much to be read on an upright sheet of paper."""
     return not isinstance(picture._pages, Chart) and any(page.bounds().width > 820 for page in picture._pages)
+
+
+def _as_written(text: str, title: str, notes: Sequence[str]) -> str:
+    return text
 
 
 def _new_axes(width: float, height: float) -> Axes:

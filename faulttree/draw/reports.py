@@ -218,7 +218,9 @@ def _pictures(source: Source, summary: Summary, tree_pages: int, notes: list[str
         try:
             with collected_warnings() as found:
                 if view == "tree":
-                    drawn = draw_tree(source.trees(), choices, most_pages=tree_pages)
+                    drawn = draw_tree(
+                        source.trees(), choices, most_pages=tree_pages, of_success=source.speaks_of_success
+                    )
                 else:
                     drawn = draw_view(source, view, choices)
         except ResourceError as error:

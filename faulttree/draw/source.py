@@ -95,6 +95,26 @@ class Source:
             return False
         return self.options.top is not None or not model.event_trees
 
+    @property
+    def speaks_of_success(self) -> bool:
+        """Whether its names and labels say that something works."""
+        document = None if self.model is None else self.model.document
+        return document is not None and "works_when" in document
+
+    @property
+    def time(self) -> float | None:
+        """The mission time that its figures hold for, if there is one."""
+        if self.model is None:
+            return getattr(self.subject, "time", None)
+        if self.model.kind == "graph":
+            return self.system.time
+        return self._asked_time if self.model.kind == "logic" else None
+
+    @property
+    def _asked_time(self) -> float | None:
+        options = self.options
+        return max(options.times) if options.time is None and options.times else options.time
+
     @cached_property
     def system(self) -> System:
         assert self.model is not None
@@ -114,7 +134,7 @@ class Source:
                 top = (
                     logic if logic.name == function.name else Gate(function.name, logic, label=function.label)
                 )
-                systems.append(System(top, time=self.options.time, engine=self.options.engine))
+                systems.append(System(top, time=self._asked_time, engine=self.options.engine))
         return systems
 
     def sequences(self) -> list[Sequences]:
@@ -181,7 +201,9 @@ class Source:
 
     def reservations(self, view: str) -> list[str]:
         """Return the doubts about a view's figures that an earlier analysis has raised already."""
-        notes = []
+        notes: list[str] = []
+        if view in _OF_MODES:
+            notes += self.modes.mode_set.scheme.reservations
         if view in _OF_MODES and isinstance(self.modes, EventSystem):
             sided = self.modes.operational.count() or self.modes.failure.count()
             notes += self.modes.reservations() if sided or not self.modes.is_complete() else []
@@ -208,9 +230,7 @@ class Source:
 
     def _system_of(self, top: str | None) -> System:
         assert self.model is not None
-        options = self.options
-        time = max(options.times) if options.time is None and options.times else options.time
-        return self.model.system(top, time=time, engine=options.engine)
+        return self.model.system(top, time=self._asked_time, engine=self.options.engine)
 
     def _views_of_result(self) -> tuple[str, ...]:
         subject = self.subject

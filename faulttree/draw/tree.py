@@ -59,14 +59,17 @@ class _Wording(NamedTuple):
         return LEADING * _SMALL * len(self.figures) + _PADDING if self.figures else 0.0
 
 
-def draw_tree(systems: Sequence[System], choices: Choices, *, most_pages: int = _MOST_PAGES) -> Picture:
-    """Draw the first of the systems or, on pages, all of them."""
+def draw_tree(
+    systems: Sequence[System], choices: Choices, *, most_pages: int = _MOST_PAGES, of_success: bool = False
+) -> Picture:
+    """Draw the first of the systems or, on pages, all. With `of_success` their names speak of working."""
     others = [] if choices.pages else [system.name for system in systems[1:]]
     trees: list[_Tree] = []
     for system in systems[: len(systems) - len(others)]:
         before = sum(len(tree.paging.pages) for tree in trees)
         if before < most_pages:
-            trees.append(_Tree(system, choices, before, most_pages - before if choices.pages else 1))
+            room = most_pages - before if choices.pages else 1
+            trees.append(_Tree(system, choices, before, room, of_success))
         else:
             others.append(system.name)
     pages = [page for tree in trees for page in tree.scenes()]
@@ -76,17 +79,18 @@ def draw_tree(systems: Sequence[System], choices: Choices, *, most_pages: int = 
         advice = "--top NAME draws one" + ", and --pages all" * (not choices.pages)
         left_out.append(f"Other trees of the model are left out: {listed(others)}. {advice}.")
     title = f"Fault tree: {systems[0].name}" if len(trees) == 1 else "Fault trees"
-    dot = partial(_dot, trees, choices.title or title, notes + left_out)
-    return Picture("tree", title, pages, notes, left_out, _dot=dot)
+    return Picture("tree", title, pages, notes, left_out, _dot=partial(_dot, trees))
 
 
 class _Tree:
     """One system's pages, which follow `before` others."""
 
-    def __init__(self, system: System, choices: Choices, before: int, most_pages: int) -> None:
+    def __init__(
+        self, system: System, choices: Choices, before: int, most_pages: int, of_success: bool
+    ) -> None:
         self.marks: Highlights = highlights_of(system, choices)
         self.facts: TreeFacts = tree_of(system, choices, self.marks.failed)
-        top, self._before = self.facts.top, before
+        top, self._before, self._of_success = self.facts.top, before, of_success
         self.failed = set() if self.marks.failed is None else failed_nodes([top], self.marks.failed)
         limit = _BOXES_ON_A_PAGE if choices.pages else _USUAL_BOXES * (2 if self.failed else 1)
         if not choices.pages and (choices.depth or system.top is None):
@@ -118,14 +122,20 @@ class _Tree:
 
     def _explain(self, slots: Sequence[Slot], choices: Choices) -> None:
         facts, time = self.facts, self.facts.system.time
+        if self._of_success:
+            facts.notes.append("The model says what works; here each box is the failure of what it names.")
         facts.notes += self.marks.notes
         if self.marks.failed is not None:
             verdict = "occurs" if id(facts.top) in self.failed else "does not occur"
+            if any(self.symbol(slot) == "not" and self.has_failed(slot) for slot in slots):
+                facts.notes.append("A NOT gate is heavy when its input has not occurred.")
             facts.notes.append(f"Heavy lines lead up from what has failed; the top event {verdict}.")
         if choices.show_probabilities:
             facts.quantify(slot.node for slot in slots)
             when = "" if time is None else f" at time {time:g}"
-            facts.notes.append(f"P is the exact probability{when}, allowing for events that gates share.")
+            bound = " That of the top event is an upper bound." * getattr(facts.system, "truncated", False)
+            kind = "probability" if bound else "exact probability"
+            facts.notes.append(f"P is the {kind}{when}, allowing for events that gates share.{bound}")
         if any(self.symbol(slot) == "xor" and len(slot.below) > 2 for slot in slots):
             facts.notes.append("An exclusive OR holds when an odd number of its inputs do.")
         if any(slot.is_transfer and slot.key not in self.numbers for slot in slots):
@@ -173,7 +183,8 @@ class _Tree:
             )
         figures = [] if isinstance(node, Gate | HouseEvent) else self.marks.text(node.name)
         if id(node) in self.facts.probabilities:
-            figures.insert(0, f"P = {figure(self.facts.probabilities[id(node)])}")
+            symbol = "P(fails)" if self._of_success else "P"
+            figures.insert(0, f"{symbol} = {figure(self.facts.probabilities[id(node)])}")
         if self.has_failed(slot) and not isinstance(node, Gate | HouseEvent):
             figures.append("failed")
         label = wrap(node.label, room, _TYPE) if node.label and node.label != node.name else []

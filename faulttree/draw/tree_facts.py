@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from eosa.budget import Budget, checkpoint
 from eosa.errors import ResourceError
@@ -110,12 +111,15 @@ def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> Tree
     noun = "cut set" if coherent else "implicant"
     sets = list(islice(family.ranked(), limit))
     names = [f"{noun} {rank}" for rank in range(1, len(sets) + 1)]
+    beyond = None
     if failed is not None and system.fails(failed) and not any(_holds(each, failed) for each in sets):
         # The tree must hold the cause of the failure that it is to show.
         absent = [name for name in system.components if name not in failed]
         absent += [] if coherent else map(Negated, failed)
         sets += islice(family.filter(excluding=absent).ranked(), 1)
         names += [f"chosen {noun}"] * (len(sets) - len(names))
+        if not any(_holds(each, failed) for each in sets):
+            beyond = _unlisted_cut_set(system, failed)
     events = {event.name: event for event in system.events}
     inputs: list[Node] = []
     for name, each in zip(names, sets, strict=True):
@@ -125,6 +129,8 @@ def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> Tree
             ~events[member.name] if isinstance(member, Negated) else events[member] for member in members
         ]
         inputs.append(nodes[0] if len(nodes) == 1 else Gate.of("and", nodes, name=name))
+    if beyond is not None:
+        inputs.append(Gate.of("and", [events[name] for name in beyond], name="chosen cut set"))
     rest = family.count() - len(sets)
     others = []
     if rest or family.truncated:
@@ -139,13 +145,29 @@ def _from_sets(system: System, limit: int, failed: Set[Hashable] | None) -> Tree
     if sets and sets[0].probability is not None:
         drawn = System(Gate.of("or", inputs), time=system.time).failure_probability()
         whole = system.failure_probability()
-        share = f" Those drawn account for {drawn:.4g} of the failure probability {whole:.4g}."
-    facts.left_out.append(
-        f"Drawn from {len(sets):,} of the {counted(family.count(), kind)}{' found' * family.truncated}, "
-        f"likeliest first; the others are left out.{share} "
-        "--limit draws more; 'faulttree cutsets' lists them."
+        total = "upper bound" if family.truncated else "failure probability"
+        share = f" Those drawn account for {drawn:.4g} of the {total} {whole:.4g}."
+    advice = (
+        "--limit draws more; 'faulttree cutsets' lists them." if rest else "A greater max_order finds more."
     )
+    opening = (
+        f"Drawn from {len(sets):,} of the {counted(family.count(), kind)}{' found' * family.truncated}, "
+        f"likeliest first{', and the chosen one' * (beyond is not None)}; the others are left out."
+    )
+    facts.left_out.append(f"{opening if sets else f'No {kind} lies within max_order.'}{share} {advice}")
     return facts
+
+
+def _unlisted_cut_set(truss: Any, failed: Set[Hashable]) -> list[Hashable] | None:
+    """Return a minimal cut set within `failed`, past a truss's `max_order`; None if the truss stands."""
+    needed = [name for name in truss.components if name in failed]
+    if truss.geometry.stands(needed):
+        return None
+    for name in needed[:]:
+        checkpoint()
+        if not truss.geometry.stands(fewer := [other for other in needed if other != name]):
+            needed = fewer
+    return needed
 
 
 @dataclass(frozen=True)

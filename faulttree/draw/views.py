@@ -35,6 +35,11 @@ _HEEDED = {
 }
 _OPTIONAL = [*_HIGHLIGHTS.split(), "depth", "pages", "subsystems", "max_order", "times", "uncertainty"]
 _OPTIONAL += ["by_failures", "truncated", "sensitivity", "renyi", "unobserved"]
+# Flags of the command whose work is done elsewhere in Python.
+_ELSEWHERE = {
+    "dpi": "the picture's save(path, dpi=...)",
+    "set": "the model's with_parameters",
+}
 
 
 def picture(
@@ -133,6 +138,8 @@ def options_of(settings: dict[str, Any], choices: Choices | None = None) -> Opti
     """Return the settings of an analysis, or name the one that is not."""
     known = [field.name for field in fields(Options)]
     for name in settings.keys() - set(known):
+        if name in _ELSEWHERE:
+            raise InputError(f"There is no option {name!r} here; use {_ELSEWHERE[name]}.")
         others = [field.name for field in fields(choices)] if choices else []
         raise InputError(f"There is no option {name!r}.{suggest(name, known + others)}")
     return Options(**settings)
@@ -158,6 +165,8 @@ def draw_as_asked(source: Source, view: str | None, choices: Choices) -> Picture
         if name not in _heeded(source, view):
             flag = "subsystem" if name == "subsystems" else name.replace("_", "-")
             warn_of([f"--{flag} has no effect on this {view} picture."])
+    if source.has_system and source.options.method not in (None, "exact"):
+        warn_of([f"--method has no effect on this {view} picture."])
     return drawn
 
 
@@ -166,6 +175,9 @@ def draw_view(source: Source, view: str, choices: Choices) -> Picture:
     with collected_warnings() as found:
         drawn = _draw(source, view, choices)
         notes = [*drawn.notes, *(source.provenance() if view != "graph" else ())]
+        time = None if view == "unavailability" else source.time
+        if time is not None and not any(f"at time {time:g}" in note for note in notes):
+            notes.append(f"The mission time is {time:g}.")
     reservations = tuple(dict.fromkeys([*drawn.warnings, *found, *source.reservations(view)]))
     warn_of(reservations)
     return replace(
@@ -188,7 +200,7 @@ def _draw(source: Source, view: str, choices: Choices) -> Picture:
     if view == "tree":
         from faulttree.draw.tree import draw_tree
 
-        return draw_tree(source.trees(), choices)
+        return draw_tree(source.trees(), choices, of_success=source.speaks_of_success)
     if view == "event-tree":
         from faulttree.draw.event_tree import draw_levels, draw_sequences
 

@@ -114,7 +114,7 @@ class Model:
         return tuple(sequence_names(self.content))
 
     def system(self, top: str | None = None, *, time: float | None = None, engine: str = "native") -> System:
-        """Return the system of a top event, of any other gate, or of a sequence.
+        """Return the system of a top event, of any other gate, of a sequence, or of an event tree's function.
 
         `top` may be left out when the model has one top event and no event tree.
         """
@@ -292,9 +292,19 @@ class Model:
                 return sequence_system(logic, name, time=time, engine=engine)
         if any(name in table for table in tables):
             return System(logic.node(name), name=name, time=time, engine=engine)
+        trees = self.event_trees.values()
+        functions = [
+            (each.name, each.logic) for tree in trees for each in tree.functions if each.logic is not None
+        ]
+        named = {id(top): top for own, top in functions if own == name}
+        if len(named) > 1:
+            message = f"Several event trees have a function {name!r}; give its logic a gate, and choose that."
+            raise InputError(message, place=self._place, element=name)
+        for top in named.values():
+            return System(top, name=name, time=time, engine=engine)
         raise InputError(
             f"The model has no gate{' or sequence' * bool(self.event_trees)} {name!r}."
-            + suggest(name, [*logic.tops, *logic.gates, *self.sequences]),
+            + suggest(name, [*logic.tops, *logic.gates, *self.sequences, *dict(functions)]),
             place=self._place,
             element=name,
         )

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
 import networkx as nx
 
@@ -14,6 +14,9 @@ from faulttree.diagram import _kernel
 from faulttree.graphs.components import with_data
 from faulttree.graphs.elements import listing, sorting_key
 from faulttree.model.nodes import Event
+
+if TYPE_CHECKING:
+    from faulttree.analysis.importance import Importances
 
 __all__ = ["GraphSystem", "Nearby"]
 
@@ -60,6 +63,11 @@ class GraphSystem(System):
         diagram = super().diagram()
         self._once("doubts", self._check)
         return diagram
+
+    def importance(self, *, effort: float = 1.0) -> Importances:
+        """Return the importance measures of all components, with the reservations about this system."""
+        found = super().importance(effort=effort)
+        return replace(found, warnings=(*self.warnings, *found.warnings))
 
     def reusing(self, other: System) -> Self:
         """Return the system with the diagram of `other` if their logic is the same, and as it is if not."""

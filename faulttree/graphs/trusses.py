@@ -40,6 +40,11 @@ class Truss(GraphSystem):
         """The degree of static indeterminacy: the most members that the truss can lose and still stand."""
         return self.geometry.indeterminacy
 
+    @property
+    def truncated(self) -> bool:
+        """Whether `max_order` left modes unjudged, so that the failure probability is an upper bound."""
+        return self.max_order is not None and self._sweep.left_out() is not None
+
     def critical_members(self) -> tuple[Hashable, ...]:
         """Return the members whose loss alone brings collapse, including any that never fail."""
         return self.geometry.critical_members()
@@ -73,10 +78,11 @@ class Truss(GraphSystem):
     def _doubts(self) -> tuple[str, ...]:
         if self._sweep.left_out() is None:
             return super()._doubts()
-        size = f", with probability {self.left_out():.3g} in all," * self._has_chances
+        size = f", with probability {self.left_out():.3g} in all," if self._has_chances else ""
         return (
-            f"Some modes with more than {self.max_order} members lost{size} were not judged and count as "
-            "collapse. The failure probability is an upper bound, cut sets stop at that order, and counts of "
+            f"Some modes with more than {self.max_order} member{'s' * (self.max_order != 1)} lost{size} "
+            "were not judged and count as collapse. "
+            "The failure probability is an upper bound, cut sets stop at that order, and counts of "
             "modes, entropies and importance are those of this cautious logic.",
             *super()._doubts(),
         )

@@ -150,6 +150,7 @@ def test_each_file_as_its_own_model():
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        (["frame-modes.toml", "--time", 10], "--time has no effect on a table of modes"),
         (["frame-modes.toml", "--importance"], "--importance has no effect on a table of modes"),
         (["cooling.toml", "--max-order", 0], "--max-order has no effect without --by-failures"),
         (["cooling.toml", "--target-cov", 0.1], "--target-cov has no effect with the method 'exact'"),
