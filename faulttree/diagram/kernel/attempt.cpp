@@ -11,6 +11,8 @@ namespace {
 constexpr std::size_t kFirstCollection = std::size_t{3} << 20;
 constexpr std::size_t kFirstSifting = 4000;
 constexpr std::size_t kSmallInput = 32, kLargeInput = 1024;
+// A join that takes more steps than this is wide enough to repay going level by level.
+constexpr u64 kLargeJoin = 1024, kLargeJoinPerLevel = 16;
 
 }  // namespace
 
@@ -33,6 +35,26 @@ Attempt::Attempt(const Circuit& circuit, const Leaves& leaves, Vector<u32> order
 
 Edge Attempt::both(Edge f, Edge g) {
     return costs_.empty() ? bdd_.both(f, g) : bdd_.both_within(f, g, costs_, allowance_);
+}
+
+// Most joins are small, and recursion finds them in the cache. One that proves large starts again.
+Edge Attempt::join(Edge f, Edge g) {
+    if (!large_) {
+        const u64 limit = bdd_.steps() + kLargeJoin + kLargeJoinPerLevel * order_.size();
+        bdd_.allow(std::min(limit, allowed_));
+        Edge result = kNoEdge;
+        try {
+            result = bdd_.both(f, g);
+        } catch (const Paused&) {
+            if (limit > allowed_) throw;
+        }
+        bdd_.allow(allowed_);
+        if (result != kNoEdge) return result;
+        large_.emplace(bdd_, f, g, size32(order_));
+    }
+    const Edge result = large_->finish();
+    large_.reset();
+    return result;
 }
 
 Edge Attempt::choose(Edge condition, Edge then, Edge otherwise) {
@@ -84,7 +106,7 @@ void Attempt::tidy() {
         for (Edge& edge : *list) edge = *next++;
 }
 
-// Joins the inputs one by one. A pause loses only the join under way, and the cache holds most of that.
+// Joins the inputs one by one. A pause loses at most a recursion, and the cache holds most of that.
 Edge Attempt::apply(const Gate& gate) {
     if (row_.empty()) {
         inputs_ = scheduled_inputs(gate);
@@ -93,10 +115,10 @@ Edge Attempt::apply(const Gate& gate) {
         row_[0] = gate.kind != Kind::Xor;
     }
     for (; joined_ < inputs_.size(); ++joined_) {
-        if (bdd_.nodes().size() > collect_at_) tidy();
+        if (!large_ && bdd_.nodes().size() > collect_at_) tidy();
         const Edge input = inputs_[joined_];
         if (gate.kind == Kind::And) {
-            row_[0] = both(row_[0], input);
+            row_[0] = costs_.empty() ? join(row_[0], input) : both(row_[0], input);
         } else if (gate.kind == Kind::Xor) {
             row_[0] = choose(input, row_[0] ^ 1, row_[0]);
         } else {

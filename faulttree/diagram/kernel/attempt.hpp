@@ -1,7 +1,9 @@
 // The building of one circuit under one variable order, which can be paused and taken up again.
 #pragma once
 
-#include "bdd.hpp"
+#include <optional>
+
+#include "breadth.hpp"
 #include "circuit.hpp"
 
 namespace kernel {
@@ -35,6 +37,7 @@ private:
     Vector<Edge> scheduled_inputs(const Gate& gate);
     Edge apply(const Gate& gate);
     Edge both(Edge f, Edge g);
+    Edge join(Edge f, Edge g);
     Edge choose(Edge condition, Edge then, Edge otherwise);
 
     const Circuit& circuit_;
@@ -49,6 +52,7 @@ private:
     // The gate under way. For a vote, row_[j] is "at least j of the inputs joined so far".
     Vector<Edge> inputs_, row_;
     u32 joined_ = 0;
+    std::optional<Conjunction> large_;  // The join under way, if it goes level by level.
     std::size_t collect_at_, sift_at_;
     u64 allowed_ = 0;
 };

@@ -3,17 +3,6 @@
 #include <algorithm>
 
 namespace kernel {
-namespace {
-
-// Orders the operands of a conjunction, and returns its value if that needs no recursion.
-inline Edge settle(Edge& f, Edge& g) {
-    if (f > g) std::swap(f, g);
-    if (f <= 1) return f ? g : 0;
-    if ((f ^ g) <= 1) return f == g ? f : 0;
-    return kNoEdge;
-}
-
-}  // namespace
 
 Edge Bdd::both(Edge f, Edge g) {
     if (const Edge plain = settle(f, g); plain != kNoEdge) return plain;

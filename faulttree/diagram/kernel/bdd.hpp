@@ -5,6 +5,14 @@
 
 namespace kernel {
 
+// Orders the operands of a conjunction, and returns its value if that needs no recursion.
+inline Edge settle(Edge& f, Edge& g) {
+    if (f > g) std::swap(f, g);
+    if (f <= 1) return f ? g : 0;
+    if ((f ^ g) <= 1) return f == g ? f : 0;
+    return kNoEdge;
+}
+
 // A low edge is never a complement, so an edge is true at "all variables false" exactly when it is one.
 // The operations recurse: call them inside run_tasks or run_deep.
 class Bdd : public Store {
@@ -14,6 +22,9 @@ public:
         const Edge flip = low & 1;
         return intern(level, low ^ flip, high ^ flip) | flip;
     }
+
+    // Says that make() will soon be called with these.
+    void expect(u32 level, Edge low, Edge high) const { fetch_bucket(level, low & ~1u, high ^ (low & 1)); }
 
     Edge variable(u32 level) { return make(level, 0, 1); }
 

@@ -70,30 +70,48 @@ private:
 template <class Value>
 class Pool {
 public:
-    explicit Pool(const Block& block) : uses_(block.nodes.size()), places_(block.nodes.size()) {
-        for (const Node& node : block.nodes) ++uses_[node.low >> 1], ++uses_[node.high >> 1];
+    explicit Pool(const Block& block) : nodes_(block.nodes), entries_(nodes_.size()) {
+        for (const Node& node : nodes_) ++entries_[node.low >> 1].uses, ++entries_[node.high >> 1].uses;
     }
 
+    // Nodes are created in turn, so what the next few will read is fetched here.
     Value& create(std::size_t node) {
+        if (node + 3 * kAhead < nodes_.size()) {
+            for (Edge child : children(node + 3 * kAhead)) fetch(&entries_[child >> 1]);
+            for (Edge child : children(node + 2 * kAhead)) fetch(values_.data() + entries_[child >> 1].place);
+            if constexpr (std::is_same_v<Value, Natural>)
+                if (!values_.empty())
+                    for (Edge child : children(node + kAhead)) fetch((*this)[child].limbs.data());
+        }
         if (vacant_.empty()) {
             vacant_.push_back(size32(values_));
             values_.emplace_back();
         }
-        places_[node] = vacant_.back();
+        entries_[node].place = vacant_.back();
         vacant_.pop_back();
-        return values_[places_[node]];
+        return values_[entries_[node].place];
     }
 
-    Value& operator[](Edge edge) { return values_[places_[edge >> 1]]; }
+    Value& operator[](Edge edge) { return values_[entries_[edge >> 1].place]; }
 
-    bool is_last_use(Edge edge) const { return uses_[edge >> 1] == 1; }
+    bool is_last_use(Edge edge) const { return entries_[edge >> 1].uses == 1; }
 
     void used(Edge edge) {
-        if (!--uses_[edge >> 1]) vacant_.push_back(places_[edge >> 1]);
+        if (Entry& entry = entries_[edge >> 1]; !--entry.uses) vacant_.push_back(entry.place);
     }
 
 private:
-    Vector<u32> uses_, places_, vacant_;
+    static constexpr std::size_t kAhead = 4;
+
+    struct Entry {
+        u32 uses, place;
+    };
+
+    std::array<Edge, 2> children(std::size_t node) const { return {nodes_[node].low, nodes_[node].high}; }
+
+    const Vector<Node>& nodes_;
+    Vector<Entry> entries_;
+    Vector<u32> vacant_;
     Vector<Value> values_;
 };
 

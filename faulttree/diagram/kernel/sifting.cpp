@@ -6,7 +6,6 @@
 namespace kernel {
 namespace {
 
-constexpr u64 kTradesPerStep = 2;    // Nodes passed in a trade, in the time of one step of an operation.
 constexpr double kMostGrowth = 1.2;  // A level is moved no further once the size is this many times the best.
 
 // A BDD whose neighbouring levels can trade places: it counts references and has a table for each row.
@@ -168,7 +167,7 @@ private:
 
 public:
     Vector<u32> at_level;
-    u64 steps = 0;
+    u64 steps = 0;  // Nodes passed in trades. Each takes about as long as a step of an operation.
 };
 
 }  // namespace
@@ -177,9 +176,9 @@ void sift(Bdd& bdd, Vector<Edge>& roots, Vector<u32>& order, u64 effort) {
     const Vector<Node> live = extract(bdd.nodes(), roots);
     bdd.clear();
     Sifter sifter(live, roots, size32(order));
-    sifter.run(std::min(effort, u64{1} << 60) * kTradesPerStep);
+    sifter.run(effort);
     sifter.write(bdd, roots);
-    bdd.charge(sifter.steps / kTradesPerStep);
+    bdd.charge(sifter.steps);
     const Vector<u32> before = order;
     for (u32 level = 0; level < order.size(); ++level) order[level] = before[sifter.at_level[level]];
 }

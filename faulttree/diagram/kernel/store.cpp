@@ -89,7 +89,8 @@ void Store::check() {
     if (steps_ > allowed_) throw Paused{};
     poll();
     // Work that far outruns the node count means that the cache forgets too much.
-    const u64 wanted = std::min<u64>(std::max<u64>(nodes_.size(), steps_ / 4), 1u << 26);
+    const u64 misses = steps_ - charged_;
+    const u64 wanted = std::min<u64>(std::clamp<u64>(nodes_.size(), misses / 4, misses), 1u << 26);
     if (cache_.size() < wanted / 2) {
         Vector<Entry> old(cache_.size() * 4);
         old.swap(cache_);
@@ -103,6 +104,7 @@ void Store::check() {
 void Store::clear() {
     Store empty;
     empty.steps_ = steps_;
+    empty.charged_ = charged_;
     empty.allowed_ = allowed_;
     *this = std::move(empty);
 }

@@ -25,6 +25,13 @@ inline u32 hash3(u32 a, u32 b, u32 c) {
     return static_cast<u32>(mixed * 0xD6E8FEB86659FD93ull >> 32);
 }
 
+// Starts to load memory that will soon be read.
+inline void fetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 // Returns the nodes under `roots`, deepest level first, and renumbers `roots` to suit.
 Vector<Node> extract(const Vector<Node>& nodes, Vector<Edge>& roots);
 
@@ -36,10 +43,12 @@ public:
     u32 level(Edge edge) const { return node(edge).level; }
     const Vector<Node>& nodes() const { return nodes_; }  // Children come before their parents.
 
-    // Cache misses so far: a measure of work that is the same on every machine.
+    // Cache misses and charges so far: a measure of work that is the same on every machine.
     u64 steps() const { return steps_; }
     void allow(u64 total_steps);
-    void charge(u64 steps) { steps_ += steps; }
+    bool is_spent() const { return steps_ > allowed_; }
+    // Counts work that does not use the cache.
+    void charge(u64 steps) { steps_ += steps, charged_ += steps; }
     void step() {
         if (++steps_ >= next_check_) check();
     }
@@ -80,10 +89,9 @@ protected:
         return result;
     }
 
-    void prefetch([[maybe_unused]] u32 hash) const {
-#ifdef __GNUC__
-        __builtin_prefetch(&cache_[hash >> cache_shift_]);
-#endif
+    void prefetch(u32 hash) const { fetch(&cache_[hash >> cache_shift_]); }
+    void fetch_bucket(u32 level, Edge low, Edge high) const {
+        fetch(&buckets_[hash3(low, high, level) >> bucket_shift_]);
     }
 
 private:
@@ -105,7 +113,7 @@ private:
     Vector<Entry> cache_;
     unsigned bucket_shift_, cache_shift_;
     std::size_t room_ = 0;
-    u64 steps_ = 0, next_check_ = 0, allowed_ = std::numeric_limits<u64>::max();
+    u64 steps_ = 0, charged_ = 0, next_check_ = 0, allowed_ = std::numeric_limits<u64>::max();
 };
 
 }  // namespace kernel

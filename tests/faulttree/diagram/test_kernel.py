@@ -149,6 +149,38 @@ def test_nested_gates_that_repeat_their_ancestors_inputs(seed):
         assert (table_of(Circuit(SIZE, gates).build([top])[0]) == tables[top // 2]).all()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_wide_joins_equal_the_truth_table(seed):
+    """These joins go level by level. The race pauses them, and a node budget collects between them."""
+    size, chooser = 20, random.Random(seed)
+    states = np.arange(2**size, dtype=np.int32)
+    tables, gates = [None, *(states >> bit & 1 > 0 for bit in range(size))], []
+
+    def add(kind, nodes, negate):
+        inputs = [2 * node + (chooser.random() < negate) for node in nodes]
+        values = [tables[literal // 2] ^ bool(literal % 2) for literal in inputs]
+        tables.append([np.logical_and, np.logical_or][kind].reduce(values))
+        gates.append((kind, 0, inputs))
+        return len(tables) - 1
+
+    def terms():
+        return [add(0, chooser.sample(range(1, size + 1), 5), seed % 2 / 2) for _ in range(25)]
+
+    top = add(1, [add(0, [add(1, terms(), 0), add(1, terms(), 0)], seed % 2 / 2) for _ in range(3)], 0)
+    circuit = Circuit(size, gates)
+    with ft.Budget(max_nodes=120_000):
+        diagrams = [circuit.build([2 * top])[0], circuit.build_in_order(2 * top, range(size))]
+    for diagram in diagrams:
+        nodes, root = diagram.nodes()
+        assert len(set(map(tuple, nodes))) == len(nodes) > 5000
+        variables, *children = np.array([(0, 0, 0), (0, 1, 1), *nodes], np.int32).T
+        at, children = np.full(2**size, root), np.array(children)
+        for _ in range(size):
+            at = children[states >> variables[at] & 1, at]
+        assert (at == tables[top]).all()
+        assert diagram.counts()[0] == tables[top].sum()
+
+
 def test_sifting_rescues_a_circuit_that_misleads_every_fixed_order():
     """Pairs (x, y) and redundant terms that pull each x toward other xs, and each y toward other ys."""
     pairs, chooser = 40, random.Random(0)
