@@ -3,9 +3,11 @@
 Usage: python benchmarks/trees.py FOLDER [--skip nus9601]
 
 FOLDER holds the trees, such as the Aralia set (github.com/openpra-org/aralia-fault-tree-dataset). Whole
-processes run turn about, and each figure is the median of its runs. Every tree also runs with cut-set
-counts, and in disguise: arguments shuffled, names changed and probabilities redrawn. Without scram on PATH
-only faulttree is timed. The exit status is 1 if an answer is missing or the tools disagree.
+processes run turn about, and each figure is the median of its runs; one that is stopped counts as the cap.
+SCRAM's time on a hard tree varies severalfold from run to run, so its fastest and slowest are shown too.
+Every tree also runs with cut-set counts, and in disguise: arguments shuffled, names changed and probabilities
+redrawn. Without scram on PATH only faulttree is timed. The exit status is 1 if an answer of ours is missing
+or the tools disagree.
 """
 
 import argparse
@@ -40,13 +42,11 @@ def disguise(source: Path, target: Path) -> None:
     tree.write(target)
 
 
-def our_answer(result: Run) -> float | None:
-    return None if result.status else json.loads(result.output)["results"][0]["failure_probability"]
+def our_answer(result: Run) -> float:
+    return json.loads(result.output)["results"][0]["failure_probability"]
 
 
-def scram_answer(result: Run) -> float | None:
-    if result.status:
-        return None
+def scram_answer(result: Run) -> float:
     return float(ElementTree.fromstring(result.output).find(".//sum-of-products").attrib["probability"])
 
 
@@ -62,18 +62,23 @@ def compare(path: Path, scratch: Path, repeats: int, cap: float) -> dict[str, ob
     runs: dict[str, list[Run]] = {key: [] for key in commands if key != "scram" or shutil.which("scram")}
     for _ in range(repeats):
         for key, done in runs.items():
-            if not (done and done[0].status):  # what failed once is not waited for again
-                done.append(run(commands[key], cap))
+            done.append(run(commands[key], cap))
     seconds = {key: round(statistics.median(r.seconds for r in done), 3) for key, done in runs.items()}
     mine = [result for key, done in runs.items() if key != "scram" for result in done]
-    answer, theirs = our_answer(runs["ours"][0]), scram_answer(runs["scram"][0]) if "scram" in runs else None
+    theirs = [scram_answer(result) for result in runs.get("scram", []) if not result.status]
     if any(result.status for result in mine):
         verdict = "NO ANSWER"
-    elif theirs is None:
+    elif not theirs:
         verdict = "ours only"
     else:
-        verdict = "agree" if math.isclose(answer, theirs, rel_tol=SCRAM_DIGITS) else "DIFFER"
-    ratio = round(seconds["ours"] / seconds["scram"], 2) if "scram" in runs else None
+        answer = our_answer(runs["ours"][0])
+        agree = all(math.isclose(answer, other, rel_tol=SCRAM_DIGITS) for other in theirs)
+        verdict = "agree" if agree else "DIFFER"
+    ratio = None
+    if "scram" in runs:
+        ratio = round(seconds["ours"] / seconds["scram"], 2)
+        times = [round(result.seconds, 3) for result in runs["scram"]]
+        seconds |= {"scram_fastest": min(times), "scram_slowest": max(times)}
     peak = round(max(result.megabytes for result in mine))
     return {"tree": path.stem, **seconds, "ratio": ratio, "peak_MB": peak, "answers": verdict}
 
@@ -82,12 +87,16 @@ def totals(rows: list[dict]) -> Table:
     def total(key: str, among: list[dict] = rows) -> float:
         return sum(row[key] for row in among)
 
-    both = [row for row in rows if row["answers"] in ("agree", "DIFFER")]
     lines = [("with cut sets / without", total("with_cut_sets"), total("ours"))]
     lines.append(("disguised / as given", total("disguised"), total("ours")))
-    if both:
+    if "scram" in rows[0]:
         lines.append(("ours / SCRAM, all trees", total("ours"), total("scram")))
-        lines.append(("ours / SCRAM, where it answers", total("ours", both), total("scram", both)))
+        lines.append(("ours / SCRAM's fastest runs", total("ours"), total("scram_fastest")))
+        lines.append(("ours / SCRAM's slowest runs", total("ours"), total("scram_slowest")))
+        *rest, hardest = sorted(rows, key=lambda row: row["scram"])
+        if rest:
+            name = f"ours / SCRAM, without {hardest['tree']}"
+            lines.append((name, total("ours", rest), total("scram", rest)))
     body = [(name, round(above, 2), round(below, 2), round(above / below, 3)) for name, above, below in lines]
     return Table("Totals", ("comparison", "seconds", "against", "ratio"), body)
 
@@ -96,7 +105,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--skip", nargs="*", default=[], metavar="TREE", help="names of trees to leave out")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--cap", type=float, default=120, help="seconds after which a process is stopped")
     options = parser.parse_args()
     paths = [path for path in sorted(options.folder.glob("*.xml")) if path.stem not in options.skip]
