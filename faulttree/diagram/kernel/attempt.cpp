@@ -39,6 +39,7 @@ Edge Attempt::both(Edge f, Edge g) {
 
 // Most joins are small, and recursion finds them in the cache. One that proves large starts again.
 Edge Attempt::join(Edge f, Edge g) {
+    if (!costs_.empty()) return both(f, g);
     if (!large_) {
         const u64 limit = bdd_.steps() + kLargeJoin + kLargeJoinPerLevel * order_.size();
         bdd_.allow(std::min(limit, allowed_));
@@ -118,7 +119,7 @@ Edge Attempt::apply(const Gate& gate) {
         if (!large_ && bdd_.nodes().size() > collect_at_) tidy();
         const Edge input = inputs_[joined_];
         if (gate.kind == Kind::And) {
-            row_[0] = costs_.empty() ? join(row_[0], input) : both(row_[0], input);
+            row_[0] = join(row_[0], input);
         } else if (gate.kind == Kind::Xor) {
             row_[0] = choose(input, row_[0] ^ 1, row_[0]);
         } else {

@@ -11,7 +11,7 @@ Edge Bdd::both(Edge f, Edge g) {
     step();
     const u32 top = std::min(level(f), level(g));
     const Edge f0 = low(f, top), g0 = low(g, top), f1 = high(f, top), g1 = high(g, top);
-    prefetch(hash3(std::min(f1, g1), std::max(f1, g1), 0));
+    fetch_cached(hash3(std::min(f1, g1), std::max(f1, g1), 0));
     const Edge r0 = both(f0, g0), r1 = both(f1, g1);
     const Edge result = r0 == f0 && r1 == f1 ? f : r0 == g0 && r1 == g1 ? g : make(top, r0, r1);
     return remember(hash, f, g, 0, result);

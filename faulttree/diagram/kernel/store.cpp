@@ -86,7 +86,7 @@ void Store::grow() {
 }
 
 void Store::check() {
-    if (steps_ > allowed_) throw Paused{};
+    if (is_spent()) throw Paused{};
     poll();
     // Work that far outruns the node count means that the cache forgets too much.
     const u64 misses = steps_ - charged_;

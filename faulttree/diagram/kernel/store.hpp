@@ -89,7 +89,7 @@ protected:
         return result;
     }
 
-    void prefetch(u32 hash) const { fetch(&cache_[hash >> cache_shift_]); }
+    void fetch_cached(u32 hash) const { fetch(&cache_[hash >> cache_shift_]); }
     void fetch_bucket(u32 level, Edge low, Edge high) const {
         fetch(&buckets_[hash3(low, high, level) >> bucket_shift_]);
     }
